@@ -1,0 +1,1 @@
+"""What every other app uses: the clock, the calendar, MPANs, tables and settings."""

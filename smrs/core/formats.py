@@ -1,0 +1,134 @@
+"""Values as people and spreadsheets write them, each read into the one form that we keep."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+from typing import Any, Literal
+
+from smrs.core import mpans
+from smrs.core.errors import BadValue
+
+# The range of a date in a flow file.
+FIRST_YEAR, LAST_YEAR = 1950, 2199
+
+_MONTHS = (
+    "january february march april may june july august september october november december"
+).split()
+_MIDNIGHT = re.compile(r"[T ]0?0:00(:00(\.0+)?)?(Z|\+00:?00)?$|\s12:00(:00)? AM$")
+_DATES = [
+    re.compile(pattern, re.ASCII | re.IGNORECASE)
+    for pattern in (
+        r"(?P<y>\d{4})[-/.](?P<m>\d\d?)[-/.](?P<d>\d\d?)",
+        r"(?P<y>\d{4})(?P<m>\d\d)(?P<d>\d\d)",
+        r"(?P<d>\d\d?)[-/.](?P<m>\d\d?)[-/.](?P<y>\d{4})",
+        r"(?P<d>\d\d?)(st|nd|rd|th)?[-/ ](?P<m>[a-z]{3,9}),?[-/ ](?P<y>\d{4})",
+        r"(?P<m>[a-z]{3,9}) (?P<d>\d\d?),? (?P<y>\d{4})",
+    )
+]
+_WHOLE_NUMBER = re.compile(r"^([0-9]+)[.,]0+$")
+_SCIENTIFIC = re.compile(r"[0-9]([.,][0-9]+)?E[+-][0-9]+")
+
+
+@dataclass(frozen=True)
+class Format:
+    """One kind of value. `parse` takes text that is not empty, and raises `BadValue`."""
+
+    parse: Callable[[str], Any]
+    description: str
+    kind: Literal["text", "date", "mpan"] = "text"
+    width: int = 0
+
+
+@lru_cache(maxsize=20_000)
+def parse_date(text: str) -> date:
+    """Read a date: ISO, or day first as in Britain. A two-digit year is not guessed at."""
+    bare = _MIDNIGHT.sub("", text.strip())
+    match = next(filter(None, (pattern.fullmatch(bare) for pattern in _DATES)), None)
+    if not match:
+        raise BadValue("is not a date such as 2024-06-03 or 03/06/2024")
+    try:
+        day = date(int(match["y"]), _month(match["m"]), int(match["d"]))
+    except ValueError:
+        raise BadValue("is not a real date (the day comes before the month)") from None
+    if not FIRST_YEAR <= day.year <= LAST_YEAR:
+        raise BadValue(f"is outside the years {FIRST_YEAR} to {LAST_YEAR}")
+    return day
+
+
+def _month(text: str) -> int:
+    if text.isdigit():
+        return int(text)
+    return [name.startswith(text.lower()) for name in _MONTHS].index(True) + 1
+
+
+def code(pattern: str, width: int, description: str, *, padded: bool = False) -> Format:
+    """A code in capitals. A padded one regains the leading zeros that a spreadsheet drops."""
+    matches = re.compile(pattern).fullmatch
+
+    @lru_cache(maxsize=4096)
+    def parse(text: str) -> str:
+        value = _WHOLE_NUMBER.sub(r"\1", text.upper().removeprefix("'"))
+        if _SCIENTIFIC.fullmatch(value):
+            raise BadValue("was turned into a number by a spreadsheet: format the column as text")
+        if padded:
+            value = value.lstrip("0").rjust(width, "0") if value else value
+        if not matches(value):
+            raise BadValue(f"is not {description}")
+        return value
+
+    return Format(parse, description, width=width)
+
+
+def choice(meanings: Mapping[str, str], also: Mapping[str, str] | None = None) -> Format:
+    """One of a few codes, written as the code, its meaning or one of the other spellings."""
+    description = " or ".join(f"{key} ({meaning})" for key, meaning in meanings.items())
+    spellings = {meaning.upper(): key for key, meaning in meanings.items()}
+    spellings |= {key: key for key in meanings} | dict(also or {})
+
+    def parse(text: str) -> str:
+        try:
+            return spellings[text.upper()]
+        except KeyError:
+            raise BadValue(f"is not {description}") from None
+
+    return Format(parse, description, width=max(map(len, meanings)))
+
+
+def text(width: int, *, plain: bool = False) -> Format:
+    """Free text that cannot break a flow file's fields or records. Plain text is ASCII."""
+
+    def parse(value: str) -> str:
+        if not value.isascii():
+            value = unicodedata.normalize("NFC", value).replace("\xa0", " ")
+        if "|" in value or not value.isprintable():
+            raise BadValue("holds a |, a line break or a control character")
+        if plain and not value.isascii():
+            raise BadValue("holds a character that flow files cannot carry")
+        if len(value) > width:
+            raise BadValue(f"is longer than {width} characters")
+        return value
+
+    return Format(parse, f"up to {width} characters", width=width)
+
+
+DATE = Format(parse_date, "a date", kind="date")
+MPAN = Format(mpans.parse, "an MPAN core", kind="mpan")
+MPID = code("[A-Z0-9]{4}", 4, "a participant id of four characters")
+ROLE = code("[A-Z0-9]", 1, "a role code of one character")
+GSP_GROUP = code("_[A-Z]", 2, "a GSP Group id such as _H")
+LLFC = code("(?!000)[A-Z0-9]{3}", 3, "a code of up to three letters or digits", padded=True)
+MTC = code("[0-9]{3}", 3, "a code of up to three digits", padded=True)
+PROFILE_CLASS = code("[0-9]{2}", 2, "a code of up to two digits", padded=True)
+SSC = code("[0-9]{4}", 4, "a code of up to four digits", padded=True)
+LETTER = code("[A-Z]", 1, "a code of one letter")
+YES_OR_NO_WORDS = dict.fromkeys(["YES", "T", "TRUE", "1"], "Y") | dict.fromkeys(
+    ["NO", "F", "FALSE", "0"], "N"
+)
+YES_OR_NO = choice({"Y": "yes", "N": "no"}, YES_OR_NO_WORDS)
+_POSTCODE_TEXT = text(10, plain=True)
+POSTCODE = Format(
+    lambda value: _POSTCODE_TEXT.parse(" ".join(value.upper().split())), "a postcode", width=10
+)

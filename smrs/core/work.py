@@ -1,0 +1,50 @@
+"""The steps of `smrs work`, which apps register and Celery also runs.
+
+A step finds what is due in the database and does it, so running it again, or twice at once, is
+harmless.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from django.db import transaction
+
+
+@dataclass
+class Report:
+    """What a step did, what must wait for a person, and what went wrong."""
+
+    done: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Step:
+    name: str
+    run: Callable[[], Report]
+    order: int
+    queue: str
+    then: tuple[str, ...] = ()  # Steps to wake once this one has done something.
+
+
+_steps: dict[str, Step] = {}
+
+
+def register(step: Step) -> None:
+    _steps[step.name] = step
+
+
+def steps() -> dict[str, Step]:
+    return dict(sorted(_steps.items(), key=lambda entry: entry[1].order))
+
+
+def wake(name: str) -> None:
+    """Ask a worker to run a step after this transaction. Beat makes up for a lost request."""
+
+    def send() -> None:
+        from celery import current_app  # Slow to import, and commands never wake a worker.
+
+        current_app.send_task("smrs.step", args=[name], queue=_steps[name].queue, retry=False)
+
+    transaction.on_commit(send, robust=True)

@@ -1,0 +1,1 @@
+"""Distributors, the parties admitted to their service, and API keys."""

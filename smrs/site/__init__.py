@@ -1,0 +1,1 @@
+"""The running installation: settings, URLs, the command, and the private PostgreSQL."""

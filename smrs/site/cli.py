@@ -1,0 +1,80 @@
+"""The `smrs` command: Django's own, with the private database started first."""
+
+import os
+import sys
+from importlib import metadata
+
+from smrs.core.errors import Refused, quoted
+
+# In the order that a newcomer needs them.
+_OURS = (
+    "demo init serve stop mdd parties register show receive work rules settings holidays"
+).split()
+_NEED_NO_DATABASE = {"help", "stop", "rules", "check", "spectacular", "diffsettings"}
+
+
+def main() -> None:
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "smrs.site.settings")
+    try:
+        try:
+            _run(sys.argv[1:])
+        finally:
+            sys.stdout.flush()
+    except Refused as refusal:
+        sys.exit(str(refusal))
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:  # As under `head`. Python would complain again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(141)
+    except OSError as error:
+        sys.exit(f"{error.filename or 'The system says'}: {error.strerror or error}.")
+
+
+def _run(arguments: list[str]) -> None:
+    if arguments in (["--version"], ["version"]):
+        print(f"smrs {metadata.version('smrs')}")
+        return
+
+    import django
+    from django.core import management
+    from django.db import OperationalError
+
+    from smrs.site import environment
+
+    django.setup()
+    if arguments in ([], ["-h"], ["--help"], ["help"]):
+        print(_usage(), file=sys.stdout if arguments else sys.stderr)
+        sys.exit(0 if arguments else 2)
+    name = arguments[0]
+    if name != "help" and name not in management.get_commands():
+        print(f"{quoted(name)} is not a command.\n\n{_usage()}", file=sys.stderr)
+        sys.exit(2)
+    wants_help = not {"-h", "--help"}.isdisjoint(arguments)
+    if (
+        name not in _NEED_NO_DATABASE
+        and not wants_help
+        and (server := environment.private_server())
+    ):
+        environment.make_home()
+        server.start()
+    try:
+        management.execute_from_command_line(["smrs", *arguments])
+    except OperationalError as error:
+        raise Refused("The database is not available:", str(error).splitlines()[:2]) from None
+
+
+def _usage() -> str:
+    from django.core import management
+
+    apps = management.get_commands()
+    lines = [
+        f"  {name:<10}{management.load_command_class(apps[name], name).help}" for name in _OURS
+    ]
+    return "\n".join(
+        [
+            "usage: smrs COMMAND [--help]\n",
+            *lines,
+            "\nDjango's commands work too, such as createsuperuser: see `smrs help --commands`.",
+        ]
+    )

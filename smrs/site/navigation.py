@@ -1,0 +1,1 @@
+NAVIGATION: list[dict[str, object]] = []

@@ -1,0 +1,92 @@
+"""Running the web server, a worker and the scheduler together, until interrupted."""
+
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from http.client import HTTPConnection, HTTPException
+
+from smrs.core.errors import Refused
+
+_TIME_TO_STOP = 20
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Take the port first, so that a clash is a clear refusal and not a crash in a child."""
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family, backlog=2048)
+    except OSError as error:
+        cause = error.strerror.partition(" (")[0] if error.strerror else error
+        raise Refused(f"Cannot listen on {host} port {port}: {cause}. Try --port.") from None
+
+
+def serve(listener: socket.socket, on_ready: Callable[[str], None]) -> None:
+    """Calls `on_ready` with the address once it answers. Raises `Refused` if a part dies."""
+    celery = ["celery", "--quiet", "--app=smrs.site.celery"]
+    commands = {
+        "web server": [
+            "gunicorn",
+            f"--bind=fd://{listener.fileno()}",
+            "--preload",
+            "--workers=2",
+            "--threads=4",
+            "--graceful-timeout=10",
+            "--log-level=warning",
+            "--no-control-socket",
+            "smrs.site.wsgi",
+        ],
+        "worker": [*celery, *["worker", "--concurrency=2", "--without-mingle", "--without-gossip"]],
+        "scheduler": [*celery, "beat"],
+    }
+    stopping = threading.Event()
+    for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
+        signal.signal(number, lambda *_: stopping.set())
+    children = {
+        # -P keeps a folder named like one of our packages, in the current one, from shadowing it.
+        name: subprocess.Popen(
+            [sys.executable, "-P", "-m", *command],
+            stdin=subprocess.DEVNULL,
+            pass_fds=[listener.fileno()] if name == "web server" else [],
+        )
+        for name, command in commands.items()
+    }
+    host, port = listener.getsockname()[:2]
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    try:
+        is_ready = False
+        while not stopping.wait(0.25):
+            for name, child in children.items():
+                if child.poll() is not None and not stopping.is_set():
+                    raise Refused(f"The {name} stopped with status {child.returncode}.")
+            if not is_ready and (is_ready := _answers(host, port)):
+                on_ready(f"http://{f'[{host}]' if ':' in host else host}:{port}")
+    finally:
+        _stop(list(children.values()))
+
+
+def _answers(host: str, port: int) -> bool:
+    connection = HTTPConnection(host, port, timeout=2)
+    try:
+        connection.request("GET", "/healthz", headers={"Host": "localhost"})
+        return connection.getresponse().status == 200
+    except (OSError, HTTPException):
+        return False
+    finally:
+        connection.close()
+
+
+def _stop(children: list[subprocess.Popen[bytes]]) -> None:
+    """Work cut off here is safe: it resumes from its last chunk."""
+    for child in children:
+        child.terminate()
+    deadline = time.monotonic() + _TIME_TO_STOP
+    for child in children:
+        try:
+            child.wait(max(deadline - time.monotonic(), 0))
+        except subprocess.TimeoutExpired:
+            child.kill()
+            child.wait()

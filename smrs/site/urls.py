@@ -1,0 +1,23 @@
+from django.contrib import admin
+from django.urls import URLPattern, URLResolver, include, path, re_path
+from django.views.generic import RedirectView
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
+
+from smrs.core.api import no_such_route
+from smrs.site.health import healthz
+
+api: list[URLPattern | URLResolver] = [
+    path("", include("smrs.register.api")),
+    path("", include("smrs.gateway.api")),
+    path("", include("registration.api")),
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("docs/", SpectacularSwaggerView.as_view(url_name="api:schema"), name="docs"),
+]
+
+urlpatterns = [
+    path("", RedirectView.as_view(pattern_name="admin:index")),
+    path("healthz", healthz, name="healthz"),
+    path("admin/", admin.site.urls),
+    path("api/v1/", include((api, "api"))),
+    re_path("^api/", no_such_route),
+]
