@@ -1,0 +1,1 @@
+"""Files in and out: storage, the outbox, sequence numbers and delivery."""

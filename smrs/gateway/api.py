@@ -1,0 +1,115 @@
+"""A party sends flow files, and follows what became of them."""
+
+import shutil
+import tempfile
+from typing import Any
+
+from django.db.models import Count, QuerySet
+from django.http import HttpResponseBase
+from django.urls import path, reverse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework import generics, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from smrs.core import clock, work
+from smrs.core.api import PROBLEM, ProblemSerializer, problem
+from smrs.gateway import intake
+from smrs.gateway.models import InboundFile
+from smrs.parties.api import caller
+from smrs.parties.models import Party
+
+LARGEST_FILE = 256 << 20
+
+
+def files_of(request: Request) -> QuerySet[InboundFile]:
+    party = request.auth
+    if not isinstance(party, Party):  # As when the schema is drawn up.
+        return InboundFile.objects.none()
+    return InboundFile.objects.filter(
+        distributor=party.distributor, sender_mpid=party.mpid, sender_role=party.role
+    )
+
+
+class FileSerializer(serializers.ModelSerializer):
+    class Meta:
+        model = InboundFile
+        fields = (
+            "id flow file_id arrived_at receipt_day status received accepted rejected held"
+            " refusal faults duplicate_of"
+        ).split()
+
+
+class SummarySerializer(serializers.Serializer):
+    accepted = serializers.IntegerField()
+    duplicate = serializers.IntegerField()
+    refused = serializers.IntegerField()
+    refusals = serializers.DictField(child=serializers.IntegerField(), help_text="By reason code.")
+
+
+@extend_schema_view(get=extend_schema(summary="List the files that you sent"))
+class Files(generics.ListAPIView):
+    serializer_class = FileSerializer
+    filterset_fields = ["status", "receipt_day"]
+
+    def get_queryset(self) -> QuerySet[InboundFile]:
+        return files_of(self.request)
+
+    @extend_schema(
+        summary="Send a flow file",
+        request={"text/plain": OpenApiTypes.STR},
+        responses={
+            202: FileSerializer,
+            **{(s, PROBLEM): ProblemSerializer for s in (403, 413, 422)},
+        },
+    )
+    def post(self, request: Request) -> HttpResponseBase:
+        """The body is the file. It is stored before the answer, and processed soon after."""
+        party, length = caller(request), request.headers.get("Content-Length", "")
+        if not (length.isascii() and length.isdigit()):
+            return problem(411, "length-required", "Send a Content-Length header.")
+        if int(length) > LARGEST_FILE:
+            return problem(413, "too-large", f"A file may have up to {LARGEST_FILE:,} bytes.")
+        arrival = intake.Arrival(
+            f"upload from {party}", "API", clock.now(), party.party_id, party.distributor
+        )
+        with tempfile.TemporaryFile() as body:
+            shutil.copyfileobj(request._request, body)
+            header = intake.header_of(body)
+            file = intake.store(body, arrival, now=clock.now())
+        if file.status == InboundFile.Status.REFUSED:
+            status = 403 if header and header.sender != party.party_id else 422
+            detail = f"The file is refused: {file.faults[0]}."
+            return problem(status, file.refusal, detail, id=file.pk, faults=file.faults)
+        work.wake("process")
+        location = {"Location": reverse("api:file", args=[file.pk])}
+        return Response(FileSerializer(file).data, status=202, headers=location)
+
+
+@extend_schema_view(get=extend_schema(summary="Follow one of your files"))
+class File(generics.RetrieveAPIView):
+    serializer_class = FileSerializer
+
+    def get_queryset(self) -> QuerySet[InboundFile]:
+        return files_of(self.request)
+
+
+class Summary(APIView):
+    @extend_schema(summary="Count your files accepted and refused", responses=SummarySerializer)
+    def get(self, request: Request) -> Response:
+        totals: dict[str, Any] = {"accepted": 0, "duplicate": 0, "refused": 0, "refusals": {}}
+        counts = files_of(request).values_list("status", "refusal").annotate(Count("id"))
+        for status, refusal, count in counts:
+            totals[status if status in totals else "accepted"] += count
+            if refusal:
+                totals["refusals"][refusal] = count
+        return Response(totals)
+
+
+urlpatterns = [
+    path("files/", Files.as_view(), name="files"),
+    path("files/summary/", Summary.as_view(), name="file-summary"),
+    path("files/<int:pk>/", File.as_view(), name="file"),
+]

@@ -1,0 +1,87 @@
+"""Collecting files from the gateway's inbound folder."""
+
+import hashlib
+import os
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import IO
+
+from smrs.core import clock, db, text
+from smrs.core.errors import Refused, printable
+from smrs.core.work import Report
+from smrs.gateway import folders, intake
+from smrs.gateway.flows import envelopes, reader
+from smrs.gateway.models import InboundFile, Sighting
+
+TIME_TO_FINISH = timedelta(minutes=5)
+
+
+def collect() -> Report:
+    """Store each finished file, oldest first, and remove it from the folder."""
+    report = Report()
+    with db.claim("collect", wait=True):
+        for path in _waiting():
+            name = printable(path.name)
+            try:
+                file = _take(path)
+            except FileNotFoundError:
+                continue  # The gateway renamed it, and we will see it under its new name.
+            except OSError as error:
+                report.failures.append(f"{name} cannot be collected: {error.strerror}.")
+                continue
+            if not file:
+                report.warnings.append(f"{name} has no trailer yet, so it is left to finish.")
+            elif file.status == InboundFile.Status.REFUSED:
+                report.warnings.append(f"{name} was refused: {file.faults[0]}.")
+            else:
+                repeat = ", a duplicate" if file.duplicate_of else ""
+                report.done.append(f"Collected {name}{repeat}.")
+    return report
+
+
+def _waiting() -> list[Path]:
+    found = []
+    for folder, _, names in os.walk(folders.inbound()):
+        for name in names:
+            path = Path(folder, name)
+            try:
+                # Programs hide a file that they are writing. A link could lead anywhere.
+                if not name.startswith(".") and path.is_file() and not path.is_symlink():
+                    found.append((path.stat().st_mtime_ns, path))
+            except FileNotFoundError:
+                continue
+    return [path for _, path in sorted(found)]
+
+
+def _take(path: Path) -> InboundFile | None:
+    now = clock.now()
+    with path.open("rb") as stream:
+        status = os.fstat(stream.fileno())
+        arrived_at = min(datetime.fromtimestamp(status.st_mtime, UTC), now)
+        key = hashlib.sha256(repr((path, status.st_size, status.st_mtime_ns)).encode()).hexdigest()
+        if not _has_trailer(stream):
+            # A modification time in our future would otherwise never grow five minutes old.
+            sighting, _ = Sighting.objects.get_or_create(key=key, defaults={"seen_at": arrived_at})
+            arrived_at = sighting.seen_at
+            if now - arrived_at < TIME_TO_FINISH:
+                return None
+        if not os.access(path.parent, os.W_OK):  # Else it would be stored again at every pass.
+            raise PermissionError(0, "its folder is not writable")
+        file = intake.store(stream, intake.Arrival(path.name, "gateway", arrived_at), now=now)
+    path.unlink()
+    Sighting.objects.filter(key=key).delete()
+    return file
+
+
+def _has_trailer(stream: IO[bytes]) -> bool:
+    """Whether a whole trailer has been written. One cut off in mid-record does not count."""
+    header = intake.header_of(stream)
+    stream.seek(0)
+    try:
+        for _, record in reader.numbered(text.lines(stream)):
+            if record.startswith(f"{envelopes.TRAILER}|"):
+                envelope = header.envelope if header else envelopes.USER
+                return record.count("|") >= len(envelope.trailer.slots) + len(envelope.ending)
+    except Refused:
+        return True  # No more writing could make it readable.
+    return False

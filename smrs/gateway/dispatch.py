@@ -1,0 +1,187 @@
+"""Turning the outbox into numbered files, and delivering them."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from itertools import chain
+
+from django.db import transaction
+
+from smrs.cases import usecases as cases
+from smrs.core import clock, db, queries
+from smrs.core.errors import Refused, counted
+from smrs.core.work import Report
+from smrs.gateway import blobs, folders, models, sequences
+from smrs.gateway.flows import envelopes, reader, writer
+from smrs.gateway.flows.catalogue import BY_NAME
+from smrs.gateway.flows.layout import MalformedOutput
+from smrs.gateway.models import Notice, OutboundFile, SentNotice, WaitingNotice
+from smrs.parties import queries as parties
+from smrs.parties.identity import PartyId
+from smrs.parties.models import Distributor
+
+# Bounds the memory that one file takes. A longer queue goes out as several files.
+NOTICES_AT_ONCE = 50_000
+SANDBOX_FLAG = "TR01"
+_UNDELIVERED = "gateway folder"
+_RECIPIENT = ("recipient_mpid", "recipient_role")
+
+
+def dispatch() -> Report:
+    report = Report()
+    is_sandbox = queries.is_sandbox()
+    for distributor in Distributor.objects.all():
+        admitted = parties.admitted(distributor)
+        waiting = WaitingNotice.objects.filter(distributor=distributor).distinct()
+        for party in sorted(map(PartyId._make, waiting.values_list(*_RECIPIENT))):
+            key = f"notices {distributor} {party}"
+            try:
+                if party not in admitted:
+                    raise Refused(f"It is not admitted. Run `smrs parties admit {party}`.")
+                while _build(distributor, party, is_sandbox=is_sandbox):
+                    pass
+            except Refused as obstacle:
+                _hold(key, distributor, party, str(obstacle))
+                report.warnings.append(f"Notices for {party} are waiting. {obstacle}")
+            except MalformedOutput as error:
+                _hold(key, distributor, party, f"Their file would be ill formed: {error}")
+                report.failures.append(f"A file for {party} would be ill formed: {error}")
+            else:
+                cases.close_case(key, now=clock.now())
+    _deliver(report)
+    return report
+
+
+@transaction.atomic
+def _build(distributor: Distributor, party: PartyId, *, is_sandbox: bool) -> bool:
+    """Make a file for each flow from the oldest waiting notices. Returns whether more wait."""
+    sequence = sequences.lock(distributor, party)
+    if not sequence and not is_sandbox:
+        raise Refused(
+            f"Its last numbers are not known. Run `smrs parties sequence {party} --file N"
+            " --instruction N`, with 0 for a party that has never been sent anything."
+        )
+    sequence = sequence or models.Sequence(**sequences.address(distributor, party))
+    rows = db.fetch(
+        f"""
+        WITH taken AS (
+            DELETE FROM {WaitingNotice._meta.db_table} WHERE notice_id = ANY(ARRAY(
+                SELECT notice_id FROM {WaitingNotice._meta.db_table}
+                WHERE distributor_id = %s AND recipient_mpid = %s AND recipient_role = %s
+                ORDER BY notice_id LIMIT %s
+            )) RETURNING notice_id
+        )
+        SELECT id, flow, body FROM {Notice._meta.db_table}
+        WHERE id = ANY(ARRAY(SELECT notice_id FROM taken)) ORDER BY id
+        """,
+        [distributor.pk, *party, NOTICES_AT_ONCE],
+    )
+    by_flow: dict[str, list[tuple[int, str]]] = {}
+    for notice_id, flow, body in rows:
+        by_flow.setdefault(flow, []).append((notice_id, body))
+    for flow, notices in by_flow.items():
+        _write_file(sequence, flow, notices, is_sandbox=is_sandbox, now=clock.now())
+    sequence.save()
+    return len(rows) == NOTICES_AT_ONCE
+
+
+def _write_file(
+    sequence: models.Sequence,
+    flow_name: str,
+    notices: Sequence[tuple[int, str]],
+    *,
+    is_sandbox: bool,
+    now: datetime,
+) -> None:
+    distributor, flow = sequence.distributor, BY_NAME[flow_name]
+    [file_pk] = db.reserve_ids(OutboundFile, 1)
+    first = sequence.last_instruction + 1
+    sequence.last_file += 1
+    sequence.last_instruction += len(notices)
+    header = envelopes.Header(
+        envelope=envelopes.BY_NAME[queries.options_on(clock.london_date(now)).envelope],
+        file_id=f"S{file_pk:09}",
+        flow=flow,
+        sender=distributor.service,
+        recipient=sequence.recipient,
+        created_at=now,
+        test_flag=SANDBOX_FLAG if is_sandbox else envelopes.LIVE,
+    )
+
+    def instructions() -> Iterator[str]:
+        for number, (_, body) in enumerate(notices, start=first):
+            yield from writer.with_number(body, number).split("\n")
+
+    records = chain(writer.sequence_record(flow, sequence.last_file), instructions())
+    lines = list(writer.write(header, records))
+    _check(lines)
+    blob = blobs.Writer()
+    for chunk in db.chunks(lines, 5000):
+        blob.write("".join(chunk).encode("ascii"))
+    blob.flush()
+    OutboundFile.objects.create(
+        pk=file_pk,
+        **sequences.address(distributor, sequence.recipient),
+        flow=flow_name,
+        file_id=header.file_id,
+        sequence_number=sequence.last_file,
+        first_instruction=first,
+        last_instruction=sequence.last_instruction,
+        blob=blob.blob,
+        size=blob.size,
+        created_at=now,
+    )
+    db.copy(
+        SentNotice._meta.db_table,
+        ("notice_id", "file_id", "instruction_number"),
+        (f"{pk}\t{file_pk}\t{number}" for number, (pk, _) in enumerate(notices, start=first)),
+    )
+
+
+def _check(lines: Sequence[str]) -> None:
+    """Read a file back as its recipient will, before it leaves (BSCP501 4.2)."""
+    try:
+        header, records = reader.read(lines)
+        for _ in records:
+            pass
+    except Refused as refusal:
+        raise MalformedOutput(refusal.details[0]) from None
+    if (header.sender.role, header.recipient.role) not in header.flow.routes:
+        raise MalformedOutput(f"a {header.flow.name} does not go to {header.recipient}")
+
+
+def _hold(key: str, distributor: Distributor, party: PartyId, cause: str) -> None:
+    waiting = WaitingNotice.objects.filter(**sequences.address(distributor, party))
+    if oldest := waiting.select_related("notice").order_by("notice").first():
+        cases.open_case(
+            key,
+            distributor=distributor,
+            title=f"Notices for {party} are waiting",
+            detail=cause,
+            due_at=queries.calendar().deadline(oldest.notice.receipt_day),
+            now=clock.now(),
+        )
+
+
+def _deliver(report: Report) -> None:
+    """In order, and at least once: after a crash the same name and bytes may appear again."""
+    with db.claim("deliver", wait=True):
+        undelivered = OutboundFile.objects.filter(delivered_at=None).select_related("distributor")
+        for file in undelivered.order_by("id"):
+            try:
+                folders.publish(file.name, blobs.chunks(file.blob_id))
+            except OSError as error:
+                cause = f"{folders.outbound()} cannot be written: {error.strerror}."
+                report.failures.append(cause)
+                cases.open_case(
+                    _UNDELIVERED,
+                    distributor=None,
+                    title="Files cannot be delivered to the gateway",
+                    detail=cause,
+                    due_at=clock.now(),
+                    now=clock.now(),
+                )
+                return
+            OutboundFile.objects.filter(pk=file.pk).update(delivered_at=clock.now())
+            size = counted(file.last_instruction - file.first_instruction + 1, "instruction")
+            report.done.append(f"Sent {file}: {size}.")
+    cases.close_case(_UNDELIVERED, now=clock.now())

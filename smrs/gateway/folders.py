@@ -1,0 +1,46 @@
+"""The folders that the Data Transfer Network's gateway software shares with us."""
+
+import os
+import uuid
+from collections.abc import Iterable
+from pathlib import Path
+
+from django.conf import settings
+
+
+def inbound() -> Path:
+    return Path(settings.SMRS_GATEWAY, "in")
+
+
+def outbound() -> Path:
+    return Path(settings.SMRS_GATEWAY, "out", "dtn")
+
+
+def _drafts() -> Path:
+    return Path(settings.SMRS_GATEWAY, "drafts")
+
+
+def make() -> None:
+    # Customers' data passes through, so others are shut out. The gateway may join our group.
+    Path(settings.SMRS_GATEWAY).mkdir(mode=0o750, parents=True, exist_ok=True)
+    for folder in inbound(), outbound(), _drafts():
+        folder.mkdir(parents=True, exist_ok=True)
+
+
+def publish(name: str, chunks: Iterable[bytes]) -> None:
+    """Make a file appear in the outbound folder whole, and durably, or not at all."""
+    make()
+    draft = _drafts() / uuid.uuid4().hex
+    try:
+        with draft.open("xb") as out:
+            out.writelines(chunks)
+            out.flush()
+            os.fsync(out.fileno())
+        draft.replace(outbound() / name)
+    finally:
+        draft.unlink(missing_ok=True)
+    folder = os.open(outbound(), os.O_RDONLY)
+    try:
+        os.fsync(folder)
+    finally:
+        os.close(folder)

@@ -1,0 +1,132 @@
+"""Taking a file in: check its envelope and structure, and store it whatever the verdict."""
+
+import hashlib
+from dataclasses import dataclass
+from datetime import datetime
+from typing import IO
+
+from django.db import transaction
+
+from smrs.cases import usecases as cases
+from smrs.core import db, queries, text
+from smrs.core.errors import Refused, printable, quoted
+from smrs.gateway import blobs
+from smrs.gateway.flows import envelopes, reader
+from smrs.gateway.flows.envelopes import Header
+from smrs.gateway.handlers import HANDLERS
+from smrs.gateway.models import InboundFile
+from smrs.parties.identity import SMRA, PartyId
+from smrs.parties.models import Distributor
+
+Status, Refusal = InboundFile.Status, InboundFile.Refusal
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """`sender` and `distributor` are what the route vouches for. The header must agree."""
+
+    name: str
+    route: str
+    arrived_at: datetime
+    sender: PartyId | None = None
+    distributor: Distributor | None = None
+
+
+def header_of(stream: IO[bytes]) -> Header | None:
+    stream.seek(0)
+    try:
+        return reader.read(text.lines(stream))[0]
+    except Refused:
+        return None
+
+
+def inspect(stream: IO[bytes], arrival: Arrival) -> InboundFile:
+    """Read a whole file and say what would become of it. Nothing is saved."""
+    file = InboundFile(
+        name=printable(arrival.name)[:255],
+        route=arrival.route,
+        arrived_at=arrival.arrived_at,
+        receipt_day=queries.calendar().receipt_day(arrival.arrived_at),
+        distributor=arrival.distributor,
+        status=Status.WAITING,
+    )
+    if arrival.sender:
+        file.sender_mpid, file.sender_role = arrival.sender
+    try:
+        stream.seek(0)
+        header, records = reader.read(text.lines(stream))
+        if refusal := _address(file, header, arrival):
+            return _refuse(file, refusal[0], [f"line 1: {refusal[1]}"])
+        group = HANDLERS[header.flow.name].instruction_group
+        file.received = sum(record.group.id == group for record in records)
+    except Refused as unreadable:
+        return _refuse(file, Refusal.UNREADABLE, unreadable.details)
+    stream.seek(0)
+    digest = hashlib.sha256()
+    for _, record in reader.numbered(text.lines(stream)):
+        digest.update(f"{record}\n".encode())
+    file.digest = digest.hexdigest()
+    _mark_if_duplicate(file)
+    return file
+
+
+def store(stream: IO[bytes], arrival: Arrival, *, now: datetime) -> InboundFile:
+    """Keep a file. Once this returns it may be acknowledged, and `processing` will see to it."""
+    file = inspect(stream, arrival)
+    with transaction.atomic():
+        if file.status == Status.WAITING:
+            db.lock(f"inbound {file.digest}")  # Its twin may be arriving by another route.
+            _mark_if_duplicate(file)
+        stream.seek(0)
+        saved = blobs.save(stream)
+        file.blob, file.size = saved.blob, saved.size
+        file.save()
+        if file.status == Status.REFUSED:
+            cases.open_case(
+                f"refused file {file.pk}",
+                distributor=file.distributor,
+                title=f"Refused file {file.name}",
+                detail="\n".join(
+                    ["No flow answers a refused file, so tell its sender why.", *file.faults]
+                ),
+                due_at=queries.calendar().deadline(file.receipt_day),
+                now=now,
+            )
+    return file
+
+
+def _address(file: InboundFile, header: Header, arrival: Arrival) -> tuple[str, str] | None:
+    """Note who the file is from and for. Returns the reason to refuse it, if there is one."""
+    flow, sender, recipient = header.flow, header.sender, header.recipient
+    file.flow, file.file_id = flow.name, header.file_id
+    if arrival.sender and sender != arrival.sender:
+        return Refusal.WRONGLY_ADDRESSED, f"it is from {sender}, not {arrival.sender}"
+    file.sender_mpid, file.sender_role = sender
+    served = Distributor.objects.all()
+    if arrival.distributor:
+        served = served.filter(pk=arrival.distributor.pk)
+    addressee = served.filter(mpid=recipient.mpid).first() if recipient.role == SMRA else None
+    if not addressee:
+        ours = " or ".join(str(one.service) for one in served)
+        return Refusal.WRONGLY_ADDRESSED, f"it is addressed to {recipient}, not to {ours}"
+    file.distributor = addressee
+    if not sender.is_well_formed():
+        return Refusal.UNREADABLE, f"its sender {quoted(str(sender))} is not a participant id"
+    if (sender.role, SMRA) not in flow.routes:
+        return Refusal.WRONGLY_ADDRESSED, f"role {sender.role} may not send us a {flow.name}"
+    if flow.name not in HANDLERS:
+        return Refusal.NOT_TAKEN, f"the service takes {', '.join(HANDLERS)}, not {flow.name}"
+    if header.test_flag != envelopes.LIVE and not queries.is_sandbox():
+        return Refusal.TEST_DATA, f"it is flagged {quoted(header.test_flag)}, not OPER"
+    return None
+
+
+def _refuse(file: InboundFile, refusal: str, faults: list[str]) -> InboundFile:
+    file.status, file.refusal, file.faults = Status.REFUSED, refusal, faults
+    return file
+
+
+def _mark_if_duplicate(file: InboundFile) -> None:
+    taken = [Status.WAITING, Status.HELD, Status.PROCESSED]
+    if original := InboundFile.objects.filter(digest=file.digest, status__in=taken).first():
+        file.status, file.duplicate_of, file.received = Status.DUPLICATE, original, 0

@@ -1,0 +1,224 @@
+from django.db import models
+
+from smrs.core.fields import MpanField
+from smrs.core.models import Audited
+from smrs.parties.identity import PartyId
+from smrs.parties.models import Distributor
+
+
+class Blob(models.Model):
+    """A file's bytes, in compressed chunks so that they stream and are in every backup."""
+
+    def __str__(self) -> str:
+        return f"blob {self.pk}"
+
+
+class BlobChunk(models.Model):
+    blob = models.ForeignKey(Blob, on_delete=models.PROTECT, db_index=False)
+    index = models.IntegerField()
+    data = models.BinaryField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="blob_chunk_once", fields=["blob", "index"])]
+
+    def __str__(self) -> str:
+        return f"chunk {self.index} of blob {self.blob_id}"
+
+
+class InboundFile(models.Model):
+    """Everything that arrives is kept, whatever became of it."""
+
+    class Status(models.TextChoices):
+        WAITING = "waiting"
+        HELD = "held"
+        PROCESSED = "processed"
+        REFUSED = "refused"
+        DUPLICATE = "duplicate"
+
+    class Refusal(models.TextChoices):
+        UNREADABLE = "unreadable"
+        WRONGLY_ADDRESSED = "wrongly-addressed"
+        TEST_DATA = "test-data"
+        NOT_TAKEN = "not-taken"
+
+    # Unknown for a file that is unreadable or is addressed to someone else.
+    distributor = models.ForeignKey(Distributor, null=True, on_delete=models.PROTECT)
+    name = models.TextField()
+    route = models.TextField(help_text="How it came, or who brought it.")
+    blob = models.ForeignKey(Blob, on_delete=models.PROTECT, related_name="+")
+    size = models.BigIntegerField()
+    # Of its records, so that the same file with other line ends is still a duplicate.
+    digest = models.CharField(max_length=64, blank=True)
+    arrived_at = models.DateTimeField()
+    receipt_day = models.DateField()
+    flow = models.CharField(max_length=5, blank=True)
+    file_id = models.CharField(max_length=10, blank=True)
+    sender_mpid = models.CharField(max_length=4, blank=True)
+    sender_role = models.CharField(max_length=1, blank=True)
+
+    status = models.CharField(max_length=10, choices=Status)
+    refusal = models.CharField(max_length=20, choices=Refusal, blank=True)
+    faults = models.JSONField(default=list)
+    duplicate_of = models.ForeignKey("self", null=True, on_delete=models.PROTECT, related_name="+")
+    received = models.IntegerField(default=0)
+    accepted = models.IntegerField(default=0)
+    rejected = models.IntegerField(default=0)
+    held = models.IntegerField(default=0)
+    # What its instructions were held under. They are tried again only once that changes.
+    held_under = models.CharField(max_length=64, blank=True)
+    retry_at = models.DateTimeField(null=True)
+    processed_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                name="inbound_takes_effect_once",
+                fields=["digest"],
+                condition=models.Q(status__in=["waiting", "held", "processed"]),
+            )
+        ]
+        indexes = [
+            models.Index(
+                name="inbound_unfinished",
+                fields=["arrived_at"],
+                condition=models.Q(status__in=["waiting", "held"]),
+            ),
+            models.Index(name="inbound_sender", fields=["sender_mpid", "id"]),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.flow} {self.file_id} from {self.sender}" if self.flow else self.name
+
+    @property
+    def sender(self) -> PartyId:
+        return PartyId(self.sender_mpid, self.sender_role)
+
+
+class Sighting(models.Model):
+    """When we first saw an unfinished file in the gateway, at its present size and time."""
+
+    key = models.CharField(max_length=64, primary_key=True)
+    seen_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.key
+
+
+class Addressed(models.Model):
+    """Something of one distributor's, for one party."""
+
+    distributor = models.ForeignKey(Distributor, on_delete=models.PROTECT, db_index=False)
+    recipient_mpid = models.CharField(max_length=4)
+    recipient_role = models.CharField(max_length=1)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def recipient(self) -> PartyId:
+        return PartyId(self.recipient_mpid, self.recipient_role)
+
+
+_RECIPIENT = ["distributor", "recipient_mpid", "recipient_role"]
+
+
+class Sequence(Addressed):
+    """The last numbers used for a recipient. One pair of series covers all its flows."""
+
+    last_file = models.BigIntegerField(default=0)
+    last_instruction = models.BigIntegerField(default=0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="sequence_once", fields=_RECIPIENT)]
+
+    def __str__(self) -> str:
+        return f"sequence for {self.recipient}"
+
+
+class SequenceStart(Addressed, Audited):
+    """The numbers that an operator said an earlier system had reached."""
+
+    last_file = models.BigIntegerField()
+    last_instruction = models.BigIntegerField()
+    set_by = models.TextField()
+
+    def __str__(self) -> str:
+        return f"start of the sequence for {self.recipient}"
+
+
+class OutboundFile(Addressed):
+    flow = models.CharField(max_length=5)
+    file_id = models.CharField(max_length=10)
+    sequence_number = models.BigIntegerField()
+    first_instruction = models.BigIntegerField()
+    last_instruction = models.BigIntegerField()
+    blob = models.ForeignKey(Blob, on_delete=models.PROTECT, related_name="+")
+    size = models.BigIntegerField()
+    created_at = models.DateTimeField()
+    delivered_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="outbound_number", fields=[*_RECIPIENT, "sequence_number"])
+        ]
+        indexes = [
+            models.Index(
+                name="outbound_undelivered", fields=["id"], condition=models.Q(delivered_at=None)
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.flow} {self.sequence_number} to {self.recipient}"
+
+    @property
+    def name(self) -> str:
+        """Sorts in sending order for each recipient."""
+        parts = self.distributor.mpid, self.recipient_role, self.recipient_mpid
+        return f"{'_'.join(parts)}_{self.sequence_number:012}_{self.flow}.txt"
+
+
+class Notice(Addressed):
+    """The outbox: one instruction for one recipient, saved with the change that caused it."""
+
+    flow = models.CharField(max_length=5)
+    body = models.TextField()
+    receipt_day = models.DateField()
+    mpan = MpanField("MPAN", null=True)
+    # The Change that it reports. The register is beside the gateway, so this is no foreign key.
+    change_id = models.BigIntegerField(null=True)
+    inbound_file = models.ForeignKey(
+        InboundFile, null=True, on_delete=models.PROTECT, related_name="notices"
+    )
+
+    class Meta:
+        indexes = [models.Index(name="notice_point", fields=["mpan"])]
+
+    def __str__(self) -> str:
+        return f"{self.flow} to {self.recipient}"
+
+
+class WaitingNotice(Addressed):
+    """A notice that is in no file yet. A narrow queue spares rewriting the notice itself."""
+
+    notice = models.OneToOneField(
+        Notice, primary_key=True, on_delete=models.PROTECT, db_constraint=False
+    )
+
+    class Meta:
+        indexes = [models.Index(name="waiting_notice_order", fields=[*_RECIPIENT, "notice"])]
+
+    def __str__(self) -> str:
+        return f"notice {self.pk}"
+
+
+class SentNotice(models.Model):
+    """Where a notice went."""
+
+    notice = models.OneToOneField(
+        Notice, primary_key=True, on_delete=models.PROTECT, db_constraint=False, related_name="sent"
+    )
+    file = models.ForeignKey(OutboundFile, on_delete=models.PROTECT, related_name="notices")
+    instruction_number = models.BigIntegerField()
+
+    def __str__(self) -> str:
+        return f"instruction {self.instruction_number}"

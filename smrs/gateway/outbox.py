@@ -1,0 +1,40 @@
+"""Queueing messages, in the transaction of the change that causes them."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+from smrs.core import db
+from smrs.gateway.messages import Message
+from smrs.gateway.models import InboundFile, Notice, WaitingNotice
+from smrs.parties.models import Distributor
+
+_ADDRESS = ("distributor_id", "recipient_mpid", "recipient_role")
+_COLUMNS = ("id", *_ADDRESS, "flow", "body", "mpan", "change_id", "receipt_day", "inbound_file_id")
+
+
+class Entry(NamedTuple):
+    message: Message
+    mpan: str | None = None
+    change_id: int | None = None
+
+
+def add(
+    distributor: Distributor,
+    entries: Sequence[Entry],
+    *,
+    receipt_day: date,
+    inbound_file: InboundFile | None,
+) -> None:
+    """Call this with the points locked: the ids taken here are each recipient's order."""
+    cause = db.line(receipt_day, inbound_file and inbound_file.pk)
+    notices, waiting = [], []
+    for notice_id, (message, mpan, change_id) in zip(
+        db.reserve_ids(Notice, len(entries)), entries, strict=True
+    ):
+        address = db.line(notice_id, distributor.pk, *message.recipient)
+        body = "\\n".join(map(db.cell, message.records))
+        notices.append(f"{address}\t{message.flow}\t{body}\t{db.line(mpan, change_id)}\t{cause}")
+        waiting.append(address)
+    db.copy(Notice._meta.db_table, _COLUMNS, notices)
+    db.copy(WaitingNotice._meta.db_table, ("notice_id", *_ADDRESS), waiting)

@@ -1,0 +1,112 @@
+"""Reading timelines, as they stand or as they were known, in a fixed number of queries."""
+
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Iterator
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from smrs.core import db
+from smrs.parties.models import Distributor
+from smrs.register import rows
+from smrs.register.timeline import Timeline
+
+PAGE_SIZE = 1000
+_POINT_SELECTION = ", ".join(rows.POINT_COLUMNS)
+
+
+@dataclass
+class Loaded:
+    timelines: dict[str, Timeline] = field(default_factory=dict)
+    # The id of each row, by table, MPAN and the row's key.
+    row_ids: dict[tuple[str, str, Hashable], int] = field(default_factory=dict)
+
+
+def timeline(
+    distributor: Distributor, mpan: str, *, known_at: datetime | None = None
+) -> Timeline | None:
+    with db.snapshot():
+        return load(distributor, [mpan], known_at=known_at).timelines.get(mpan)
+
+
+def every_timeline(
+    distributor: Distributor, *, known_at: datetime | None = None
+) -> Iterator[Timeline]:
+    """The whole register in MPAN order, a page at a time. Call it inside `db.snapshot`."""
+    after, last = mpan_range(distributor)
+    sql = f"SELECT mpan FROM {rows.POINT_TABLE} WHERE mpan > %s AND mpan <= %s ORDER BY 1 LIMIT %s"
+    while page := [row[0] for row in db.fetch(sql, [after, last, PAGE_SIZE])]:
+        yield from load(distributor, page, known_at=known_at).timelines.values()
+        after = page[-1]
+
+
+def mpan_range(distributor: Distributor) -> tuple[int, int]:
+    """Bounds on a distributor's MPANs, which all start with its id: above one, up to the other."""
+    first = int(distributor.short_code) * 10**11
+    return first - 1, first + 10**11 - 1
+
+
+def load(
+    distributor: Distributor, mpans: Collection[str | int], *, known_at: datetime | None = None
+) -> Loaded:
+    """Those of the points that exist, in MPAN order. The caller holds a lock or a snapshot."""
+    source = _Source(db.numbers(mpans), known_at)
+    points = source.fetch(
+        rows.POINT_TABLE, rows.POINT_HISTORY_TABLE, "mpan", f"distributor_id, {_POINT_SELECTION}"
+    )
+    loaded = Loaded()
+    if not points:
+        return loaded
+    found: dict[str, dict[str, list[Any]]] = {}
+    for part in rows.PARTS:
+        found[part.table] = of_point = defaultdict(list)
+        for row in source.fetch(part.table, part.history_table, "point_id", part.selection):
+            parsed = part.parse(row[2:])
+            of_point[row[0]].append(parsed)
+            loaded.row_ids[part.table, row[0], part.key(parsed)] = row[1]
+    secondaries = defaultdict(list)
+    if not known_at:
+        for primary, secondary in db.fetch(
+            f"SELECT primary_mpan::text, mpan::text FROM {rows.POINT_TABLE}"
+            " WHERE primary_mpan = ANY(%s::bigint[])",
+            [source.mpans],
+        ):
+            secondaries[primary].append(secondary)
+    eras, registrations, meters = (found[part.table] for part in rows.PARTS)
+    for mpan, _, distributor_id, *details in sorted(points):
+        if distributor_id == distributor.pk:
+            loaded.timelines[mpan] = Timeline.from_eras(
+                mpan,
+                rows.parse_point(details),
+                [era.values for era in sorted(eras[mpan])],
+                registrations.get(mpan, ()),
+                meters.get(mpan, ()),
+                secondaries.get(mpan, ()),
+            )
+    return loaded
+
+
+@dataclass
+class _Source:
+    mpans: str
+    known_at: datetime | None
+
+    def fetch(
+        self, table: str, history_table: str, point: str, selection: str
+    ) -> list[tuple[Any, ...]]:
+        """Each row's MPAN and id, then the selection."""
+        row_id = "mpan" if point == "mpan" else "id"
+        select = f"SELECT {point}::text, {row_id}, {selection} FROM"
+        wanted = f"{point} = ANY(%s::bigint[])"
+        if not self.known_at:
+            return db.fetch(f"{select} {table} WHERE {wanted}", [self.mpans])
+        # Clock times tie. History ids do not, and rise for a point because it is locked first.
+        return db.fetch(
+            f"""
+            {select} (
+                SELECT DISTINCT ON ({row_id}) * FROM {history_table}
+                WHERE {wanted} AND history_date <= %s ORDER BY {row_id}, history_id DESC
+            ) known WHERE history_type <> '-'
+            """,
+            [self.mpans, self.known_at],
+        )

@@ -1,0 +1,89 @@
+"""A point on one day, as the register file's columns. The export, `show` and the API share it."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from smrs.core.working_days import DAY
+from smrs.register import items
+from smrs.register.timeline import OPEN, Era, Timeline
+
+
+def columns_of(item: items.Item) -> list[str]:
+    """A dated item's columns."""
+    return [item.name, *([item.qualifier.name] if item.qualifier else []), f"{item.name}_from"]
+
+
+def _columns() -> Iterator[str]:
+    address = [*items.ADDRESS_LINES, "postcode", "uprn"]
+    yield from ("mpan", "from_date", "status", *address)
+    for name, item in items.DATED.items():
+        if name == items.OF_REGISTRATION[0]:
+            yield from items.REGISTRATION
+        yield from columns_of(item)
+    yield "carried_over"
+    yield from (name for name in items.UNDATED if name not in address)
+
+
+COLUMNS = tuple(_columns())
+METER_COLUMNS = (
+    "mpan",
+    "serial_number",
+    "meter_type",
+    "installation_date",
+    "removal_date",
+    "asset_provider",
+    "asset_provider_from",
+)
+_NAMES = {
+    name: (f"{name}_from", item.qualifier.name if item.qualifier else None)
+    for name, item in items.DATED.items()
+}
+_BLANK = dict.fromkeys(COLUMNS)
+
+
+def last_day(end: date) -> date | None:
+    """The industry's "effective to" date, which is the last day included."""
+    return None if end == OPEN else end - DAY
+
+
+def record(point: Timeline, era: Era, day: date) -> dict[str, Any]:
+    """Every column, in order, with None where there is no value. `day` decides the status."""
+    row: dict[str, Any] = {**_BLANK, **point.details}
+    row.update(mpan=point.mpan, from_date=era.start, status=point.status_on(day).value)
+    if supply := era.registration:
+        row.update(
+            supplier=supply.supplier,
+            supply_start_date=supply.start,
+            supply_end_date=last_day(supply.end),
+            css_registration_id=supply.css_id,
+        )
+    carried = []
+    for name, dated in era.values.items():
+        if dated.value:
+            from_column, qualifier_column = _NAMES[name]
+            row[name], row[from_column] = dated.value, dated.start
+            if qualifier_column:
+                # An agent imported before its point had a class has no type of its own.
+                row[qualifier_column] = dated.qualifier or (era.kind and era.kind.agent_type)
+            if dated.carried:
+                carried.append(name)
+    row["carried_over"] = " ".join(sorted(carried)) or None
+    return row
+
+
+def on(point: Timeline, day: date) -> dict[str, Any] | None:
+    era = point.era_on(day)
+    return record(point, era, day) if era else None
+
+
+def history(point: Timeline) -> list[dict[str, Any]]:
+    """A record for each era, with the status that the point had at the era's end."""
+    return [record(point, era, era.end - DAY) for era in point.eras]
+
+
+def meters(point: Timeline, day: date | None = None) -> list[dict[str, Any]]:
+    """The meter file's rows: those in place on a day, or all that there have been."""
+    chosen = point.meters_on(day) if day else point.meters
+    rows = ({"mpan": point.mpan, **meter._asdict()} for meter in chosen)
+    return [{column: row[column] for column in METER_COLUMNS} for row in rows]
