@@ -1,0 +1,1 @@
+"""Market Domain Data: releases, their loader, and the snapshot that rules ask."""
