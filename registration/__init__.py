@@ -1,0 +1,1 @@
+"""Changing the register: instructions, rules, notices, and import and export."""

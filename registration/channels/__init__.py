@@ -1,0 +1,1 @@
+"""Wire formats, each translated to instructions and from their verdicts."""

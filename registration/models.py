@@ -1,0 +1,76 @@
+from django.db import models
+
+from smrs.core.fields import MpanField
+from smrs.gateway.models import Blob, InboundFile
+from smrs.parties.models import Distributor
+from smrs.register.models import Change
+
+
+class Outcome(models.Model):
+    """What became of one instruction. Each finding has a `code`, a `message` and a `rule`."""
+
+    file = models.ForeignKey(
+        InboundFile, null=True, on_delete=models.PROTECT, db_index=False, related_name="outcomes"
+    )
+    line = models.IntegerField(null=True)
+    number = models.BigIntegerField(null=True)
+    mpan = MpanField("MPAN", null=True)
+    accepted = models.BooleanField()
+    reasons = models.JSONField()
+    warnings = models.JSONField()
+    not_checked = models.JSONField()
+    # None if it was rejected, or asked only for what the register already held.
+    change = models.ForeignKey(
+        Change, null=True, on_delete=models.PROTECT, db_index=False, db_constraint=False
+    )
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="outcome_once", fields=["file", "line"])]
+        indexes = [models.Index(name="outcome_point", fields=["mpan"])]
+
+    def __str__(self) -> str:
+        return f"instruction {self.number}"
+
+
+class Hold(models.Model):
+    """An instruction that waits for MDD, or behind one for the same point that does (A60)."""
+
+    file = models.ForeignKey(
+        InboundFile, on_delete=models.PROTECT, db_index=False, related_name="holds"
+    )
+    line = models.IntegerField()
+    number = models.BigIntegerField(null=True)
+    mpan = MpanField("MPAN", null=True, db_index=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="hold_once", fields=["file", "line"])]
+
+    def __str__(self) -> str:
+        return f"instruction {self.number}"
+
+
+class RegisterImport(models.Model):
+    distributor = models.ForeignKey(Distributor, on_delete=models.PROTECT)
+    # The SHA-256 of each file, by its name.
+    files = models.JSONField()
+    totals = models.JSONField()
+    imported_at = models.DateTimeField()
+    imported_by = models.TextField()
+
+    def __str__(self) -> str:
+        return f"Import {self.pk}"
+
+
+class OpeningPosition(models.Model):
+    """What an aggregator is taken to hold already, as the MSH records of a D0209 Full Refresh."""
+
+    register_import = models.ForeignKey(
+        RegisterImport, on_delete=models.PROTECT, related_name="opening_positions"
+    )
+    mpid = models.CharField("MPID", max_length=4)
+    role = models.CharField(max_length=1)
+    points = models.IntegerField()
+    blob = models.ForeignKey(Blob, on_delete=models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"{self.mpid}:{self.role}"

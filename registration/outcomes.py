@@ -1,0 +1,58 @@
+"""Saving what became of each instruction, and reading it back."""
+
+import json
+from collections.abc import Iterator, Sequence
+from heapq import merge
+from operator import itemgetter
+from typing import Any
+
+from registration.decide import Decision, Verdict
+from registration.models import Outcome
+from smrs.core import db
+from smrs.gateway.models import InboundFile
+
+FIELDS = ("number", "mpan", "line", "accepted", "reasons", "warnings", "not_checked")
+
+
+def save(decisions: Sequence[Decision], file: InboundFile | None) -> None:
+    file_id = db.cell(file and file.pk)
+    lines = []
+    for decision in decisions:
+        if decision.verdict is not Verdict.HELD:
+            *facts, reasons, warnings, not_checked = _values(decision)
+            lists = (json.dumps(one) if one else "[]" for one in (reasons, warnings, not_checked))
+            lines.append(f"{db.line(*facts, *lists, decision.change_id)}\t{file_id}")
+    db.copy(Outcome._meta.db_table, (*FIELDS, "change_id", "file_id"), lines)
+
+
+def describe(decision: Decision) -> dict[str, Any]:
+    """In the form that `of_file` gives."""
+    held = {"held": True} if decision.verdict is Verdict.HELD else {}
+    return dict(zip(FIELDS, _values(decision), strict=True)) | held
+
+
+def of_file(file: InboundFile) -> Iterator[dict[str, Any]]:
+    """Every instruction of a file that has been looked at, in order."""
+    decided = file.outcomes.order_by("line").values(*FIELDS).iterator(chunk_size=2000)
+    waiting = file.holds.order_by("line").values(*FIELDS[:3]).iterator(chunk_size=2000)
+    nothing_yet = {
+        "accepted": False,
+        "reasons": [],
+        "warnings": [],
+        "not_checked": [],
+        "held": True,
+    }
+    yield from merge(decided, ({**one, **nothing_yet} for one in waiting), key=itemgetter("line"))
+
+
+def _values(decision: Decision) -> list[Any]:
+    instruction, findings = decision.instruction, decision.findings
+    return [
+        instruction.number,
+        instruction.mpan,
+        instruction.line,
+        decision.verdict is Verdict.ACCEPTED,
+        [one._asdict() for one in findings.reasons],
+        [{"message": one.message, "rule": one.rule} for one in findings.warnings],
+        [{"rule": one.rule, "table": one.table} for one in findings.not_checked],
+    ]

@@ -1,0 +1,1 @@
+"""Moving a whole register in and out as tables."""

@@ -1,0 +1,48 @@
+"""What is doubtful about an imported point. Real registers hold such things, so none refuses it."""
+
+from collections.abc import Iterator
+from datetime import date
+from itertools import zip_longest
+
+from mdd.market import Market, NotLoaded
+from registration import codes
+from smrs.core.working_days import DAY
+from smrs.register import items
+from smrs.register.timeline import Era, Timeline
+
+_CODES = [name for name in codes.CHECKED if name != "supplier"]
+
+
+def doubts(point: Timeline, market: Market, today: date) -> Iterator[str]:
+    """Messages name no point or date, so that equal ones can be counted together."""
+    for era, following in zip_longest(point.eras, point.eras[1:]):
+        # Each code is judged once, on the last day so far that it was in force.
+        day = max(era.start, min(today, era.end - DAY))
+        last_of = [
+            n for n in _CODES if not following or following.values.get(n) != era.values.get(n)
+        ]
+        if not following or following.registration != era.registration:
+            last_of.append("supplier")
+        for name in last_of:
+            try:
+                if problem := codes.problem_in(market, era, name, day):
+                    yield problem
+            except NotLoaded as missing:
+                yield f"Not checked, because MDD's {missing.table} is not loaded"
+        yield from _mismatches(point, era)
+
+
+def _mismatches(point: Timeline, era: Era) -> Iterator[str]:
+    if era.value("energisation_status"):
+        for name in era.lacks():
+            yield f"The point has an Energisation Status on days with no {items.DATED[name].label}"
+    kind = era.kind
+    if not kind:
+        return
+    if kind.half_hourly and any(era.value(name) for name in items.PROFILE):
+        yield "A half hourly point has a Profile Class or SSC"
+    if kind.unmetered != (point.details["metered"] == "N"):
+        yield "The Measurement Class and the metered column disagree on whether there is a meter"
+    for name in items.AGENTS:
+        if (agent := era.values.get(name)) and agent.qualifier not in (None, kind.agent_type):
+            yield f"The {items.DATED[name].label}'s type does not suit the Measurement Class"

@@ -1,0 +1,112 @@
+"""Bringing each point's rows together, in a temporary table, whatever the files' order or size."""
+
+import difflib
+import hashlib
+import io
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+from operator import itemgetter
+from typing import IO
+
+from registration.transfer import columns
+from registration.transfer.assembly import Row
+from smrs.core import db, mpans, tables
+from smrs.core.errors import BadValue, Faults, Refused, quoted
+from smrs.core.progress import Progress
+from smrs.parties.models import Distributor
+
+TABLE = "staged_rows"
+COLUMNS = "mpan bigint, file smallint, line integer, cells text"
+
+
+@dataclass
+class File:
+    name: str
+    stream: IO[bytes]
+    layout: columns.Layout
+    # Filled in by `stage`.
+    columns: list[str] = field(default_factory=list)
+    ignored: list[str] = field(default_factory=list)
+    rows: int = 0
+    digest: str = ""
+
+
+@dataclass
+class Group:
+    """One point's rows. If any could not be read, it is not whole."""
+
+    mpan: str
+    rows: list[Row] = field(default_factory=list)
+    meters: list[Row] = field(default_factory=list)
+    is_whole: bool = True
+
+
+def stage(
+    files: Sequence[File], distributor: Distributor, faults: Faults, progress: Progress
+) -> None:
+    for index, file in enumerate(files):
+        file.digest = hashlib.file_digest(file.stream, "sha256").hexdigest()  # type: ignore[call-overload]
+        size = file.stream.seek(0, io.SEEK_END)
+        file.stream.seek(0)
+        layout = file.layout
+        table = tables.read(
+            file.stream, file.name, required=layout.required, optional=layout.columns, faults=faults
+        )
+        file.columns, file.ignored = table.columns, table.unknown
+        _refuse_misspelt_columns(file)
+        for rows in db.chunks(table.rows, 10_000):
+            lines = _lines(index, file, rows, distributor, faults)
+            db.copy(TABLE, ("mpan", "file", "line", "cells"), lines)
+            file.rows += len(rows)
+            progress(f"Reading {file.name}", file.stream.tell(), size)
+    db.execute(f"CREATE INDEX ON {TABLE} (mpan)")
+    db.execute(f"ANALYZE {TABLE}")
+
+
+def groups(files: Sequence[File], faults: Faults) -> Iterator[Group]:
+    staged = db.stream(f"SELECT mpan, file, line, cells FROM {TABLE} ORDER BY mpan, file, line")
+    for mpan, rows in groupby(staged, key=itemgetter(0)):
+        group = Group(str(mpan))
+        for _, index, line, cells in rows:
+            file = files[index]
+            values, causes = columns.parse(file.layout, file.columns, json.loads(cells))
+            for cause in causes:
+                faults.add(line, cause, file.name)
+                group.is_whole = False
+            (group.meters if file.layout is columns.METERS else group.rows).append(
+                Row(line, values)
+            )
+        yield group
+
+
+def named(candidates: Sequence[str]) -> set[str]:
+    """Those of these MPANs that the files have a row for."""
+    sql = f"SELECT DISTINCT mpan::text FROM {TABLE} WHERE mpan = ANY(%s::bigint[])"
+    return {row[0] for row in db.fetch(sql, [db.numbers(candidates)])}
+
+
+def _lines(
+    index: int, file: File, rows: Sequence[tables.Row], distributor: Distributor, faults: Faults
+) -> Iterator[str]:
+    at = file.columns.index("mpan")
+    for line, cells in rows:
+        try:
+            mpan = mpans.parse(cells[at])
+            if not mpan.startswith(distributor.short_code):
+                raise BadValue(f"does not start with {distributor}'s id, {distributor.short_code}")
+        except BadValue as error:
+            cause = f"mpan {quoted(cells[at])} {error}" if cells[at] else "mpan is empty"
+            faults.add(line, cause, file.name)
+        else:
+            yield f"{mpan}\t{index}\t{line}\t{db.cell(json.dumps(cells))}"
+
+
+def _refuse_misspelt_columns(file: File) -> None:
+    """A column of notes may be ignored. One that was meant to be ours would lose data."""
+    absent = {tables.fold(name): name for name in file.layout.columns if name not in file.columns}
+    for heading in file.ignored:
+        if near := difflib.get_close_matches(tables.fold(heading), absent, 1, cutoff=0.85):
+            meant = absent[near[0]]
+            raise Refused(f"{file.name}: there is no column {quoted(heading)}. Is it {meant}?")

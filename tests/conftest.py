@@ -1,0 +1,88 @@
+import uuid
+from pathlib import Path
+
+import psycopg
+import pytest
+from django.conf import settings as django_settings
+from django.db import connection, connections
+from hypothesis import HealthCheck
+from hypothesis import settings as hypothesis_settings
+
+from smrs.site import environment
+from tests import factories, harness
+
+hypothesis_settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+hypothesis_settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    """This test process's own server, started as the product starts its private one."""
+    server = environment.private_server()
+    server.start()
+    yield server
+    connections.close_all()
+    server.stop()
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings(postgres):
+    # Emptying the tables between tests must get past their append-only triggers.
+    operations = type(connection.ops)
+    flush = operations.execute_sql_flush
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(
+            operations,
+            "execute_sql_flush",
+            lambda self, sql: flush(self, ["SET LOCAL session_replication_role = replica", *sql]),
+        )
+        yield
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Outside data that may not be shipped. It must be there if SHARED_DATA names it."""
+    folder = Path(django_settings.SHARED_DATA)
+    if not (folder / "mdd").is_dir():
+        (pytest.fail if django_settings.SHARED_DATA_REQUIRED else pytest.skip)(
+            f"No data in {folder}"
+        )
+    return folder
+
+
+@pytest.fixture
+def bare(db, settings, tmp_path, monkeypatch):
+    """A sandbox for distributor DEMO with no MDD, its clock standing at `factories.NOW`."""
+    settings.SMRS_GATEWAY = tmp_path / "gateway"
+    return harness.Service(tmp_path, monkeypatch)
+
+
+@pytest.fixture
+def service(bare):
+    """The same, with the invented MDD loaded."""
+    bare.load_mdd()
+    return bare
+
+
+@pytest.fixture
+def database_url(postgres):
+    """An empty database of its own, for a test that runs the real command."""
+    name = f"smrs_{uuid.uuid4().hex}"
+    server = f"host={postgres.socket_folder} user=smrs dbname=postgres"
+    with psycopg.connect(server, autocommit=True) as admin:
+        admin.execute(f"CREATE DATABASE {name}")
+        yield f"postgresql://smrs@/{name}?host={postgres.socket_folder}"
+        admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@pytest.fixture
+def smrs(database_url, tmp_path):
+    """Runs the real `smrs` command, in a process and a database of its own."""
+    variables = {"DATABASE_URL": database_url, "SMRS_NOW": factories.NOW.isoformat()}
+    return harness.Program(tmp_path, variables)
