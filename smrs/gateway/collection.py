@@ -32,7 +32,7 @@ def collect() -> Report:
             if not file:
                 report.warnings.append(f"{name} has no trailer yet, so it is left to finish.")
             elif file.status == InboundFile.Status.REFUSED:
-                report.warnings.append(f"{name} was refused: {file.faults[0]}.")
+                report.warnings.append(str(Refused(f"{name} was refused:", file.faults)))
             else:
                 repeat = ", a duplicate" if file.duplicate_of else ""
                 report.done.append(f"Collected {name}{repeat}.")

@@ -1,5 +1,7 @@
 """Running the web server, a worker and the scheduler together, until interrupted."""
 
+import ctypes
+import os
 import signal
 import socket
 import subprocess
@@ -11,7 +13,8 @@ from http.client import HTTPConnection, HTTPException
 
 from smrs.core.errors import Refused
 
-_TIME_TO_STOP = 20
+_TIME_TO_STOP = 15
+_PR_SET_PDEATHSIG = 1
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -51,6 +54,9 @@ def serve(listener: socket.socket, on_ready: Callable[[str], None]) -> None:
             [sys.executable, "-P", "-m", *command],
             stdin=subprocess.DEVNULL,
             pass_fds=[listener.fileno()] if name == "web server" else [],
+            # Else Ctrl+C reaches each of them twice, from the terminal and from us.
+            start_new_session=True,
+            preexec_fn=_end_with_parent,
         )
         for name, command in commands.items()
     }
@@ -66,6 +72,12 @@ def serve(listener: socket.socket, on_ready: Callable[[str], None]) -> None:
                 on_ready(f"http://{f'[{host}]' if ':' in host else host}:{port}")
     finally:
         _stop(list(children.values()))
+
+
+def _end_with_parent() -> None:
+    """Where the system allows, leave nothing running even if this command is killed outright."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
 
 
 def _answers(host: str, port: int) -> bool:
@@ -88,5 +100,5 @@ def _stop(children: list[subprocess.Popen[bytes]]) -> None:
         try:
             child.wait(max(deadline - time.monotonic(), 0))
         except subprocess.TimeoutExpired:
-            child.kill()
+            os.killpg(child.pid, signal.SIGKILL)
             child.wait()

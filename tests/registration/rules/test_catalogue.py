@@ -1,0 +1,41 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from registration.rules import catalogue, reasons
+
+pytestmark = pytest.mark.requirement("VAL-25")
+
+
+def test_the_published_page_is_current():
+    page = Path(__file__).parents[3] / "docs" / "rules.md"
+
+    assert page.read_text() == catalogue.markdown(), "Run `make docs`."
+
+
+def test_every_rule_has_words_a_clause_and_a_reason_code_if_it_can_reject():
+    for entry in catalogue.entries():
+        assert entry["text"].endswith("."), entry
+        assert entry["source"].startswith(("BSCP501 ", "REC Schedule 27 ")), entry
+        assert bool(entry["reason_codes"]) is (entry["effect"] != "Warns"), entry
+
+
+def test_every_code_that_a_rule_gives_is_explained_and_no_other():
+    given = {code for entry in catalogue.entries() for code in entry["reason_codes"]}
+
+    assert given == set(reasons.MEANINGS)
+
+
+def test_rules_beyond_bscp501_are_marked():
+    marked = " ".join(entry["text"] for entry in catalogue.entries() if entry["additional"])
+
+    assert "the sender as a supplier" in marked
+    assert "Meter Timeswitch Code" in marked
+    assert "Data Aggregator" not in marked
+
+
+def test_our_reason_codes_are_the_industrys(shared):
+    items = json.loads((shared / "flows" / "catalogue.json").read_text())["items"]
+
+    assert set(reasons.MEANINGS) <= set(items["J0107"]["valid_set"])

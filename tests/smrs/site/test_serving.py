@@ -1,0 +1,101 @@
+"""`smrs serve` and `smrs demo`, with real gunicorn, Celery and Redis."""
+
+import json
+import socket
+import subprocess
+from http.client import HTTPConnection
+from urllib.parse import urlsplit
+
+import pytest
+import redis
+
+from registration.sandbox import market
+from smrs.site import programs
+from tests import factories, harness
+from tests.factories import change, d0205
+
+
+def call(announced, path, key="", body=None):
+    connection = HTTPConnection(urlsplit(announced["Back office"]).netloc, timeout=60)
+    connection.request("POST" if body else "GET", path, body, {"Authorization": f"Bearer {key}"})
+    with connection.getresponse() as response:
+        result = response.status, response.read()
+    connection.close()
+    return result
+
+
+@pytest.fixture
+def redis_url(tmp_path):
+    program = next(programs.candidates("redis-server"), None)
+    program = program or programs.fetch("redis-server", "7") / "redis-server"
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    # Debian's is a link to a program that looks at the name by which it was run.
+    command = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
+    with subprocess.Popen(
+        command, executable=program, cwd=tmp_path, stdout=subprocess.PIPE
+    ) as server:
+        try:
+            assert any(b"Ready to accept" in line for line in server.stdout)
+            yield f"redis://127.0.0.1:{port}/0"
+        finally:
+            server.terminate()
+
+
+@pytest.mark.parametrize("broker", ["embedded", "redis"])
+def test_files_are_answered_with_nobody_running_work(smrs, request, broker):
+    variables = {"REDIS_URL": request.getfixturevalue("redis_url")} if broker == "redis" else {}
+    market.write_release(smrs.folder / "mdd", "DEMO", "99")
+    (smrs.folder / "register.csv").write_text(factories.table(factories.row()))
+    smrs("init", "--mpid", "DEMO", "--distributor-id", "99", "--sandbox")
+    smrs("mdd", "load", "mdd")
+    smrs("register", "import", "register.csv")
+    key = smrs("parties", "key", "ALFA:X").out.strip()
+
+    def answered(file_id):
+        sent = harness.delivered(smrs.home / "gateway")
+        return any(f"|{file_id}|1|1|0" in record for file in sent for record in file.records)
+
+    with smrs.serving(**variables) as announced:
+        address = urlsplit(announced["Back office"])
+        assert address.hostname == "127.0.0.1"
+        assert (
+            call(announced, "/api/v1/files/", key, d0205(change(mtc="801"), file_id="API"))[0]
+            == 202
+        )
+        harness.eventually(lambda: answered("API"))
+
+        # Only beat can notice this one.
+        content = d0205(change(energisation_status="D"), file_id="FOLDER")
+        (smrs.home / "gateway" / "in" / "file").write_text(content)
+        harness.eventually(lambda: answered("FOLDER"))
+
+        assert "Cannot listen" in smrs("serve", "--port", address.port, status=1).err
+
+    if variables:
+        with redis.from_url(variables["REDIS_URL"]) as client:
+            assert client.exists("_kombu.binding.inbound")
+    assert (smrs.home / "broker").exists() is not bool(variables)
+    with pytest.raises(ConnectionRefusedError):
+        call(announced, "/healthz")
+
+
+def test_the_demo_fills_a_sandbox_once_and_says_how_to_get_in(smrs):
+    with smrs.serving("demo") as announced:
+        key = announced["API key"].split()[0]
+        status, body = call(announced, f"/api/v1/metering-points/{announced['Try MPAN']}/", key)
+        assert (status, json.loads(body)["status"]) == (200, "Traded")
+        assert call(announced, "/admin/login/")[0] == 200
+        assert call(announced, "/static/admin/js/core.js")[0] == 200
+    rows = smrs("register", "export").rows
+    sent = harness.delivered(smrs.home / "gateway")
+
+    assert len(rows) == 3000
+    assert {row["status"] for row in rows} == {"New", "Traded", "Disconnected"}
+    assert {file.flow for file in sent} == {"D0172", "D0203", "D0209", "D0213"}
+    with smrs.serving("demo") as again:
+        assert again["Password"] != announced["Password"]
+    assert (smrs("register", "export").rows, harness.delivered(smrs.home / "gateway")) == (
+        rows,
+        sent,
+    )
