@@ -1,0 +1,1 @@
+"""Speed, shown as a ratio to a plain baseline in the same run. `make bench` runs it."""
