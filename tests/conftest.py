@@ -1,3 +1,4 @@
+import re
 import uuid
 from pathlib import Path
 
@@ -86,3 +87,12 @@ def smrs(database_url, tmp_path):
     """Runs the real `smrs` command, in a process and a database of its own."""
     variables = {"DATABASE_URL": database_url, "SMRS_NOW": factories.NOW.isoformat()}
     return harness.Program(tmp_path, variables)
+
+
+def pytest_collection_modifyitems(items):
+    page = Path(__file__).parents[1] / "docs" / "requirements.md"
+    known = set(re.findall(r"(?m)^\| ([A-Z]{3,4}-\d\d) \|", page.read_text()))
+    for item in items:
+        for mark in item.iter_markers("requirement"):
+            if not mark.args or not known.issuperset(mark.args):
+                raise pytest.UsageError(f"{item.nodeid} names an unknown requirement: {mark.args}")
