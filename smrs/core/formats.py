@@ -17,7 +17,13 @@ FIRST_YEAR, LAST_YEAR = 1950, 2199
 _MONTHS = (
     "january february march april may june july august september october november december"
 ).split()
-_MIDNIGHT = re.compile(r"[T ]0?0:00(:00(\.0+)?)?(Z|\+00:?00)?$|\s12:00(:00)? AM$")
+# Midnight in the UK, in winter or in summer.
+_MIDNIGHT = re.compile(r"[T ]0?0:00(:00(\.0+)?)?(Z| ?\+0[01](:?00)?)?$|\s12:00(:00)? AM$")
+_NOT_GUESSED = {
+    r"\d\d?[-/. ](\d\d?|[A-Za-z]{3,9})[-/. ]\d\d": "has a year of two digits: write all four",
+    r"\d{5}(\.0+)?": "is a spreadsheet's number for a date: format the column as dates",
+    r".{8,20}[T ]\d\d?:\d\d.*": "has a time of day: give the date alone",
+}
 _DATES = [
     re.compile(pattern, re.ASCII | re.IGNORECASE)
     for pattern in (
@@ -28,7 +34,7 @@ _DATES = [
         r"(?P<m>[a-z]{3,9}) (?P<d>\d\d?),? (?P<y>\d{4})",
     )
 ]
-_WHOLE_NUMBER = re.compile(r"^([0-9]+)[.,]0+$")
+_WHOLE_NUMBER = re.compile(r"^([0-9]+)[.,]00?$")
 _SCIENTIFIC = re.compile(r"[0-9]([.,][0-9]+)?E[+-][0-9]+")
 
 
@@ -45,17 +51,29 @@ class Format:
 @lru_cache(maxsize=20_000)
 def parse_date(text: str) -> date:
     """Read a date: ISO, or day first as in Britain. A two-digit year is not guessed at."""
-    bare = _MIDNIGHT.sub("", text.strip())
-    match = next(filter(None, (pattern.fullmatch(bare) for pattern in _DATES)), None)
-    if not match:
-        raise BadValue("is not a date such as 2024-06-03 or 03/06/2024")
-    try:
-        day = date(int(match["y"]), _month(match["m"]), int(match["d"]))
-    except ValueError:
-        raise BadValue("is not a real date (the day comes before the month)") from None
+    day = _any_date(text)
     if not FIRST_YEAR <= day.year <= LAST_YEAR:
         raise BadValue(f"is outside the years {FIRST_YEAR} to {LAST_YEAR}")
     return day
+
+
+@lru_cache(maxsize=20_000)
+def parse_end_date(text: str) -> date | None:
+    """The same, but None for 31 December 9999, which is how many systems write "no end"."""
+    return None if _any_date(text) == date.max else parse_date(text)
+
+
+def _any_date(text: str) -> date:
+    bare = _MIDNIGHT.sub("", text.strip().removeprefix("'"))
+    match = next(filter(None, (pattern.fullmatch(bare) for pattern in _DATES)), None)
+    if not match:
+        causes = (cause for form, cause in _NOT_GUESSED.items() if re.fullmatch(form, bare))
+        raise BadValue(next(causes, "is not a date such as 2024-06-03 or 03/06/2024"))
+    try:
+        return date(int(match["y"]), _month(match["m"]), int(match["d"]))
+    except ValueError:
+        hint = " (the day comes before the month)" if match.start("d") < match.start("m") else ""
+        raise BadValue(f"is not a real date{hint}") from None
 
 
 def _month(text: str) -> int:
@@ -103,8 +121,10 @@ def text(width: int, *, plain: bool = False) -> Format:
     def parse(value: str) -> str:
         if not value.isascii():
             value = unicodedata.normalize("NFC", value).replace("\xa0", " ")
-        if "|" in value or not value.isprintable():
-            raise BadValue("holds a |, a line break or a control character")
+        if "|" in value:
+            raise BadValue("holds a |, which separates the fields of a flow file")
+        if not value.isprintable():
+            raise BadValue("holds a line break" if "\n" in value else "holds a control character")
         if plain and not value.isascii():
             raise BadValue("holds a character that flow files cannot carry")
         if len(value) > width:
@@ -119,7 +139,7 @@ MPAN = Format(mpans.parse, "an MPAN core", kind="mpan")
 MPID = code("[A-Z0-9]{4}", 4, "a participant id of four characters")
 ROLE = code("[A-Z0-9]", 1, "a role code of one character")
 GSP_GROUP = code("_[A-Z]", 2, "a GSP Group id such as _H")
-LLFC = code("(?!000)[A-Z0-9]{3}", 3, "a code of up to three letters or digits", padded=True)
+LLFC = code("(?!000)[A-Z0-9]{3}", 3, "up to three letters or digits, other than 0", padded=True)
 MTC = code("[0-9]{3}", 3, "a code of up to three digits", padded=True)
 PROFILE_CLASS = code("[0-9]{2}", 2, "a code of up to two digits", padded=True)
 SSC = code("[0-9]{4}", 4, "a code of up to four digits", padded=True)

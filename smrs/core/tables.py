@@ -4,23 +4,32 @@ import csv
 import re
 import warnings
 import zipfile
-import zlib
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from itertools import chain, islice
 from typing import IO, Any, Protocol
-from xml.etree.ElementTree import ParseError
 
 from smrs.core import text
-from smrs.core.errors import BadValue, Faults, Refused, place, quoted
+from smrs.core.errors import BadValue, Faults, Refused, counted, place, quoted
 
 HEADER_WITHIN = 30
+LINES_IN_A_ROW = 200
+# A workbook's texts are read into memory all at once.
+LARGEST_WORKBOOK_TEXT = 100 << 20
+_NOTES_KEPT = 20
 _SEPARATORS = ",;\t|"
 _BLANKS = " \t\n\xa0\u200b\u202f\ufeff\x1a"
 # A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
 _FORMULA = re.compile(r"'*[=+\-@]")
 _EXCEL_TEXT = re.compile(r'="([^"]*)"')
+# What spreadsheets and SQL clients add to a table: totals, counts of rows and ruled lines.
+_TRIMMING = re.compile(
+    r"((grand |sub-?)?totals?( rows| records)?|count)[:\d, ]*"
+    r"|\(?[\d,]+ (row|record)(s|\(s\))?( selected| affected)?\)?\.?|[-=+]{3,}",
+    re.IGNORECASE,
+)
+_FIGURE = re.compile(r"[-=\d., ]*")
 
 Row = tuple[int, list[str]]
 
@@ -36,6 +45,8 @@ class Table:
     columns: list[str]
     unknown: list[str]
     rows: Iterator[Row]
+    # The lines passed over, each as a sentence. It grows as `rows` is read.
+    notes: list[str] = field(default_factory=list)
 
 
 def fold(heading: str) -> str:
@@ -49,37 +60,55 @@ def read(
     *,
     required: Sequence[str],
     optional: Collection[str] = (),
+    aliases: Mapping[str, str] | None = None,
     faults: Faults,
 ) -> Table:
     """Find the header and stream the rows under it. A row of the wrong width goes to `faults`.
 
+    `aliases` maps other headings to their columns.
     Raises `Refused` if the file is no table or lacks a required column.
     """
     known = {fold(column): column for column in (*required, *optional)}
-    rows = _cells(stream, name, known)
-    opening = list(islice(rows, HEADER_WITHIN))
-    if not opening:
-        raise Refused(f"{name} is empty.")
+    known |= {fold(heading): column for heading, column in (aliases or {}).items()}
+    rows = _cells(stream, name, known, required)
+    opening = _opening(rows, name)
     at = max(range(len(opening)), key=lambda index: _score(opening[index][1], known))
     line, header = opening[at]
     found = [known.get(fold(heading)) for heading in header]
+    if not any(found):
+        raise Refused(
+            f"{place(name, line)}: there is no header here or in the next rows."
+            f" It must name the columns {', '.join(required)}."
+        )
     if missing := [column for column in required if column not in found]:
         raise Refused(f"{place(name, line)}: the header lacks {', '.join(missing)}.")
     if repeated := [column for column in found if column and found.count(column) > 1]:
         raise Refused(f"{place(name, line)}: the header has {repeated[0]} twice.")
+    above, below = opening[:at], opening[at + 1 :]
+    if required and below:
+        _check_titles(above, below[0][1], found.index(required[0]), len(required), name, faults)
     kept = [index for index, column in enumerate(found) if column]
+    notes: list[str] = []
     return Table(
         columns=[column for column in found if column],
         unknown=[cell for cell, column in zip(header, found, strict=True) if cell and not column],
-        rows=_body(chain(opening[at + 1 :], rows), header, kept, name, faults),
+        rows=_body(chain(below, rows), header, kept, name, faults, notes),
+        notes=notes,
     )
 
 
 def read_by_position(stream: IO[bytes], name: str, *, faults: Faults) -> Iterator[Row]:
-    """The rows under the first, for a table whose headings we do not know."""
-    rows = _cells(stream, name, {})
-    _, header = next(rows, (0, []))
-    return _body(rows, header, range(len(header)), name, faults)
+    """The rows of a table whose headings we do not know, and whose first column is a number."""
+    rows = _cells(stream, name, {}, ())
+    opening = _opening(rows, name)
+    # Any title comes before the header, and a file may have neither.
+    at = max(range(len(opening)), key=lambda index: _is_full(opening[index][1]))
+    first = opening[at][1]
+    if first[0].isdigit():
+        header, body = ["?"] * len(first), opening[at:]
+    else:
+        header, body = first, opening[at + 1 :]
+    return _body(chain(body, rows), header, range(len(header)), name, faults, [])
 
 
 def write(out: Writable, columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> int:
@@ -95,15 +124,50 @@ def write(out: Writable, columns: Sequence[str], rows: Iterable[Iterable[Any]]) 
     return count
 
 
+def _opening(rows: Iterator[Row], name: str) -> list[Row]:
+    opening = list(islice(rows, HEADER_WITHIN))
+    if not opening:
+        raise Refused(f"{name} is empty.")
+    return opening
+
+
+def _is_full(cells: list[str]) -> bool:
+    return sum(map(bool, cells)) > 4
+
+
+def _check_titles(
+    above: Iterable[Row], sample: list[str], key: int, least: int, name: str, faults: Faults
+) -> None:
+    """Sorting a sheet can put rows above its header, where they would be lost as titles."""
+    for line, cells in above:
+        is_alike = key < len(cells) == len(sample) and len(cells[key]) == len(sample[key])
+        if is_alike and sum(map(bool, cells)) >= max(least, 2):
+            faults.add(line, "looks like a row, but is above the header", name)
+
+
 def _body(
-    rows: Iterable[Row], header: list[str], kept: Sequence[int], name: str, faults: Faults
+    rows: Iterable[Row],
+    header: list[str],
+    kept: Sequence[int],
+    name: str,
+    faults: Faults,
+    notes: list[str],
 ) -> Iterator[Row]:
     width = max((index + 1 for index, heading in enumerate(header) if heading), default=0)
     for line, cells in rows:
-        if len(cells) < width or any(cells[width:]):
-            cause = "is the file cut short?" if len(cells) < width else "is a comma unquoted?"
-            faults.add(line, f"has {len(cells)} cells where the header has {width}: {cause}", name)
-        elif cells != header:  # Files joined end to end repeat it.
+        first = cells[0] or next(filter(None, cells))
+        if _TRIMMING.fullmatch(first) and all(_FIGURE.fullmatch(c) for c in cells if c != first):
+            if len(notes) < _NOTES_KEPT:
+                notes.append(f"{place(name, line)}: skipped {quoted(first)}, as not a row of data.")
+        elif len(cells) < width:
+            count = counted(len(cells), "cell")
+            cause = "is a comma missing, or the file cut short?"
+            faults.add(line, f"has {count} where the header has {width}: {cause}", name)
+        elif any(cells[width:]):
+            extra = quoted(next(filter(None, cells[width:])))
+            cause = "is a comma unquoted, or a heading missing?"
+            faults.add(line, f"has {extra} beyond the header's {width} columns: {cause}", name)
+        elif cells[:width] != header[:width]:  # Files joined end to end repeat it.
             yield line, [cells[index] for index in kept if index < width]
 
 
@@ -111,13 +175,15 @@ def _score(cells: Iterable[str], known: Collection[str]) -> int:
     return len({fold(cell) for cell in cells}.intersection(known))
 
 
-def _cells(stream: IO[bytes], name: str, known: Collection[str]) -> Iterator[Row]:
+def _cells(
+    stream: IO[bytes], name: str, known: Collection[str], required: Sequence[str]
+) -> Iterator[Row]:
     signature = stream.read(4)
     stream.seek(0)
     if signature == b"\xd0\xcf\x11\xe0":
         raise Refused(f"{name} is an old or protected Excel file: save it as XLSX or CSV.")
-    reader = _xlsx if signature == b"PK\x03\x04" else _csv
-    for line, raw in reader(stream, name, known):
+    is_zip = signature == b"PK\x03\x04"
+    for line, raw in _xlsx(stream, name, known, required) if is_zip else _csv(stream, name, known):
         cells = [cell.strip(_BLANKS) for cell in raw]
         if any(cells):
             yield line, [_unguarded(cell) if cell[:1] in ("'", "=") else cell for cell in cells]
@@ -130,31 +196,67 @@ def _unguarded(cell: str) -> str:
 
 
 def _csv(stream: IO[bytes], name: str, known: Collection[str]) -> Iterator[Row]:
-    line = 1
+    line = 1  # On which the row being read starts.
+    source = _text_lines(stream, name)
+    opening = list(islice(source, HEADER_WITHIN))
+    score, _, separator = max(
+        (
+            (_score(row.split(mark), known), row.count(mark), mark)
+            for mark in _SEPARATORS
+            for row in opening
+        ),
+        key=lambda found: found[:2],
+        default=(0, 0, ","),
+    )
+    if not score and any("\0" in row for row in opening):
+        raise Refused(f"{name} is not a table: it is neither text nor an XLSX workbook.")
+
+    def unclosed() -> Refused:
+        return Refused(f"{place(name, line)}: a quotation mark is never closed.")
+
+    def feed() -> Iterator[str]:
+        number = 0
+        for number, row in enumerate(chain(opening, source), start=1):
+            if number >= line + LINES_IN_A_ROW:
+                raise unclosed()
+            yield row
+        if number >= line:  # The file ends inside a cell.
+            raise unclosed()
+
+    reader = csv.reader(feed(), delimiter=separator, skipinitialspace=True)
+    width = 0
     try:
-        source = text.lines(stream)
-        opening = list(islice(source, HEADER_WITHIN))
-        separator = max(
-            _SEPARATORS,
-            key=lambda mark: max(
-                ((_score(row.split(mark), known), row.count(mark)) for row in opening),
-                default=(0, 0),
-            ),
-        )
-        reader = csv.reader(chain(opening, source), delimiter=separator, skipinitialspace=True)
         for cells in reader:
-            if reader.line_num > line + 10 or (cells and cells[-1].count("\n") > 1):
-                raise Refused(f"{place(name, line)}: a quotation mark is never closed.")
+            # Two stray marks make one cell of all that lies between, a row's separators included.
+            if reader.line_num > line and any(
+                "\n" in cell and cell.count(separator) >= max(width, len(cells), 3) - 1
+                for cell in cells
+            ):
+                raise unclosed()
             yield line, cells
-            line = reader.line_num + 1
-    except BadValue as error:
-        raise Refused(f"{name} is not a table: a line {error}.") from None
+            line, width = reader.line_num + 1, len(cells) or width
     except csv.Error as error:
+        if reader.line_num > line:
+            raise unclosed() from None
         raise Refused(f"{place(name, line)}: cannot be read as CSV ({error}).") from None
 
 
-def _xlsx(stream: IO[bytes], name: str, known: Collection[str]) -> Iterator[Row]:
+def _text_lines(stream: IO[bytes], name: str) -> Iterator[str]:
+    count = 0
+    try:
+        for row in text.lines(stream):
+            count += 1
+            yield row
+    except BadValue as error:
+        raise Refused(f"{place(name, count + 1)}: {error}, so this is not a table.") from None
+
+
+def _xlsx(
+    stream: IO[bytes], name: str, known: Collection[str], required: Sequence[str]
+) -> Iterator[Row]:
     import openpyxl  # Slow to import, and most tables are CSV.
+
+    needed = {fold(column) for column in required}
 
     def rows_of(sheet: Any) -> Iterator[Row]:
         sheet.reset_dimensions()  # Some programs record them wrongly, which would hide rows.
@@ -163,16 +265,38 @@ def _xlsx(stream: IO[bytes], name: str, known: Collection[str]) -> Iterator[Row]
             width = max(width, len(values))
             yield line, [_cell_text(value) for value in values] + [""] * (width - len(values))
 
-    def likeness(sheet: Any) -> int:
-        opening = islice(rows_of(sheet), HEADER_WITHIN)
-        return max((_score(cells, known) for _, cells in opening), default=0)
+    def likeness(sheet: Any) -> tuple[bool, bool, int]:
+        """Whether it has our header with rows under it, whether it shows, and how like it is."""
+        opening = list(islice((row for _, row in rows_of(sheet) if any(row)), HEADER_WITHIN))
+        is_ours = bool(needed) and any(_score(row, needed) == len(needed) for row in opening[:-1])
+        score = max((_score(row, known) for row in opening), default=0)
+        return is_ours, sheet.sheet_state == "visible", score
 
     try:
+        _check_workbook(stream, name)
         with warnings.catch_warnings(action="ignore"):  # About styles, which we do not read.
             book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
-        yield from rows_of(max(book.worksheets, key=likeness))
-    except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, OSError, ParseError) as error:
+        ranks = {sheet: likeness(sheet) for sheet in book.worksheets}
+        ours = [quoted(sheet.title) for sheet, rank in ranks.items() if all(rank)]
+        if len(ours) > 1:
+            raise Refused(
+                f"{name} has the table on both {ours[0]} and {ours[1]}:"
+                " save each sheet as a file of its own."
+            )
+        yield from rows_of(max(ranks, key=ranks.__getitem__))
+    except Refused:
+        raise
+    except Exception as error:  # openpyxl has no error of its own for a damaged workbook.
         raise Refused(f"{name} cannot be read as a workbook: {quoted(str(error), 80)}.") from None
+
+
+def _check_workbook(stream: IO[bytes], name: str) -> None:
+    with zipfile.ZipFile(stream) as archive:
+        sizes = {member.filename: member.file_size for member in archive.infolist()}
+    if not any(part.startswith("xl/") and part.endswith(".xml") for part in sizes):
+        raise Refused(f"{name} is a zip file but no XLSX workbook: unpack it, or save it as CSV.")
+    if sizes.get("xl/sharedStrings.xml", 0) > LARGEST_WORKBOOK_TEXT:
+        raise Refused(f"{name} is too large to read as a workbook: save it as CSV.")
 
 
 def _cell_text(value: Any) -> str:

@@ -19,16 +19,20 @@ codecs.register_error("smrs_windows_1252", _as_windows_1252)
 
 
 def lines(stream: IO[bytes]) -> Iterator[str]:
-    """Stream UTF-8, UTF-16 or Windows-1252 as lines, with every line end read as LF.
+    """Stream UTF-8, UTF-16, UTF-32 or Windows-1252 as lines, with every line end read as LF.
 
     Raises `BadValue` at a line too long to be anything that we read.
     """
     buffered = io.BufferedReader(_Borrowed(stream), 1 << 16)
     start = buffered.peek(4)[:4]
-    if start[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+    if start in (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE):
+        encoding, errors = "utf-32", "replace"
+    elif start[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
         encoding, errors = "utf-16", "replace"
     elif len(start) == 4 and start[1::2] == b"\0\0" and start[0]:
         encoding, errors = "utf-16-le", "replace"
+    elif len(start) == 4 and start[::2] == b"\0\0" and start[1]:
+        encoding, errors = "utf-16-be", "replace"
     else:
         encoding, errors = "utf-8-sig", "smrs_windows_1252"
     reader = io.TextIOWrapper(buffered, encoding=encoding, errors=errors)
