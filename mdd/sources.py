@@ -1,6 +1,7 @@
 """Finding a release's tables in a folder or a zip, and reading their rows."""
 
 import json
+import lzma
 import re
 import zipfile
 import zlib
@@ -18,6 +19,14 @@ from smrs.core.errors import BadValue, Faults, Refused, printable, quoted
 
 LARGEST_TABLE = 2 << 30
 _NAME = re.compile(r"(?P<table>.+?)(_(?P<release>[0-9]{1,6}))?\.(csv|xlsx)", re.IGNORECASE)
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    NotImplementedError,
+    UnicodeDecodeError,  # In a member's name.
+)
 
 
 class TableFile(NamedTuple):
@@ -55,17 +64,19 @@ def opened(path: Path) -> Iterator[Source]:
                 ]
             else:
                 archive = stack.enter_context(zipfile.ZipFile(path))
-                members = [member for member in archive.infolist() if not member.is_dir()]
+                members = [m for m in archive.infolist() if m.filename and not m.is_dir()]
                 if any(member.flag_bits & 1 for member in members):
                     raise Refused(f"{shown} needs a password. Unpack it, and load the folder.")
                 files = [
                     TableFile(m.filename, m.file_size, partial(archive.open, m)) for m in members
                 ]
             yield _identify(files, shown)
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
-        raise Refused(f"{shown} is not a folder or a whole zip file: {error}.") from None
+    except _DAMAGE as error:
+        cause = printable(str(error)[:200]) or "it is cut short"
+        raise Refused(f"{shown} is not a folder or a whole zip file: {cause}.") from None
     except OSError as error:
-        raise Refused(f"{printable(str(error.filename or path))}: {error.strerror}.") from None
+        cause = error.strerror or str(error)
+        raise Refused(f"{printable(str(error.filename or path))}: {cause}.") from None
 
 
 def _open(path: Path) -> IO[bytes]:
@@ -106,16 +117,17 @@ def _identify(files: list[TableFile], shown: str) -> Source:
 
 
 def rows(table: Table, file: TableFile, faults: Faults) -> Iterator[Row]:
+    readers = [(column, form.parse) for column, form in table.key.items()]
+    readers += zip(table.dates, (formats.parse_date, formats.parse_end_date), strict=False)
     with file.open() as stream:
         for line, cells in _named_cells(table, stream, file.name, faults):
             values: list[Any] = []
-            readers = [*table.key.items(), *((column, formats.DATE) for column in table.dates)]
-            for column, form in readers:
+            for column, parse in readers:
                 text = cells[column]
                 try:
                     if not text and not column.startswith("Effective To"):
                         raise BadValue("is empty")
-                    values.append(form.parse(text) if text else None)
+                    values.append(parse(text) if text else None)
                 except BadValue as error:
                     faults.add(line, f"{column} {quoted(text)} {error}", file.name)
             if len(values) == len(readers):
@@ -125,7 +137,7 @@ def rows(table: Table, file: TableFile, faults: Faults) -> Iterator[Row]:
                     " ".join(values[: len(table.key)]),
                     first,
                     last,
-                    printable(cells.get(table.description, "")),
+                    printable(cells.get(table.description, "").replace("\xa0", " ")),
                     json.dumps(other) if other else "{}",
                 )
 

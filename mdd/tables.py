@@ -9,7 +9,7 @@ from smrs.core.tables import fold
 _CODE = formats.code("[ -~]{1,12}", 12, "a code")
 _TPR = formats.code("[0-9A-Z]{5}", 5, "a code of up to five characters", padded=True)
 
-_PARTICIPANT = {"Market Participant ID": _CODE}
+_PARTICIPANT = {"Market Participant ID": formats.MPID}
 _ROLE = {"Market Participant Role Code": formats.ROLE}
 _GSP_GROUP = {"GSP Group ID": formats.GSP_GROUP}
 _LLFC = {"Line Loss Factor Class ID": formats.code("[A-Z0-9]{3}", 3, "an LLFC", padded=True)}
