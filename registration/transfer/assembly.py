@@ -16,6 +16,7 @@ _DATED = [
     (name, item, f"{name}_from", name in items.OF_REGISTRATION)
     for name, item in items.DATED.items()
 ]
+_STARTS = frozenset(("from_date", "supply_start_date", *(f"{name}_from" for name in items.DATED)))
 
 
 class Row(NamedTuple):
@@ -77,8 +78,8 @@ class Assembly:
 
     def _in_order(self, rows: Sequence[Row]) -> list[Row]:
         kept: list[Row] = []
-        for row in sorted(rows, key=lambda one: one.from_date):
-            if not kept or kept[-1].from_date != row.from_date:
+        for row in sorted(rows, key=_order) if len(rows) > 1 else rows:
+            if not kept or kept[-1].from_date != row.from_date or _follows(row, kept[-1]):
                 kept.append(row)
             elif kept[-1].values == row.values:
                 self.repeats += 1
@@ -128,21 +129,33 @@ class Assembly:
                 if stray := sorted(_NEED_A_SUPPLIER.intersection(values)):
                     self.faults.append((row.line, f"{stray[0]} is given, but supplier is empty"))
                 if last and previous and continues:
+                    if last.end == OPEN:
+                        self.warnings.append((row.line, "An empty supplier ends the one before"))
                     found[-1] = self._ended(last, row.from_date, previous, row, "no supplier")
                 of_row.append(None)
                 continue
             is_same = last and continues and last.supplier == supplier
+            end = values["supply_end_date"] + DAY if "supply_end_date" in values else None
+            # A row from after a supply's last day is part of it only if it gives that day too.
+            has_lapsed = last and row.from_date >= last.end and end != last.end
             start = values.get(
-                "supply_start_date", last.start if last and is_same else row.from_date
+                "supply_start_date",
+                last.start if last and is_same and not has_lapsed else row.from_date,
             )
             if not (last and is_same and start == last.start):
                 if last and previous:
                     claim = previous if continues else None
                     found[-1] = self._ended(last, start, claim, row, supplier)
                 found.append(Registration(start, supplier))
-            if "supply_end_date" in values:
-                found[-1] = found[-1]._replace(end=values["supply_end_date"] + DAY)
-                if found[-1].end <= start:
+            elif has_lapsed or (end and last.end not in (end, OPEN)):
+                cause = (
+                    f"an earlier row ends {supplier}'s supply from {start} on {last.end - DAY},"
+                    " and this row does not: supply_end_date is the last day of the whole supply"
+                )
+                self.faults.append((row.line, cause))
+            if end:
+                found[-1] = found[-1]._replace(end=end)
+                if end <= start:
                     self.faults.append((row.line, "supply_end_date is before supply_start_date"))
             if "css_registration_id" in values:
                 found[-1] = found[-1]._replace(css_id=values["css_registration_id"])
@@ -169,8 +182,8 @@ class Assembly:
         cells = row.values
         for name, item, from_column, is_suppliers in _DATED:
             value, own_date, held = cells.get(name), cells.get(from_column), values.get(name, ())
-            if name == "profile_class" and value == "00":  # What a half hourly bill shows.
-                value = own_date = None
+            if name in items.PROFILE and not value and _is_half_hourly(cells):
+                own_date = None  # It may date the 00 of a half hourly bill.
             if not value and own_date:
                 self.faults.append((row.line, f"{from_column} is given, but {name} is empty"))
                 continue
@@ -203,6 +216,26 @@ class Assembly:
                 edits.carry_over(values, earlier, later, self._change_id)
 
 
+def _order(row: Row) -> tuple[date, date]:
+    """Rows that share a `from_date` follow the latest start that each gives."""
+    return row.from_date, max(row.values[name] for name in _STARTS.intersection(row.values))
+
+
+def _follows(row: Row, earlier: Row) -> bool:
+    """Whether a row is plainly later than another with the same `from_date`."""
+    if _order(row) == _order(earlier):
+        return False
+    ours, theirs = (
+        (one.values.get("supplier"), one.values.get("supply_start_date")) for one in (row, earlier)
+    )
+    return ours == theirs or not theirs[0] or "supply_end_date" in earlier.values
+
+
+def _is_half_hourly(cells: dict[str, Any]) -> bool:
+    kind = items.MEASUREMENT_CLASSES.get(cells.get("measurement_class", ""))
+    return bool(kind and kind.half_hourly)
+
+
 def _qualifier(item: items.Item, cells: dict[str, Any]) -> str | None:
     if not item.qualifier:
         return None
@@ -223,7 +256,8 @@ def _is_news(
     if is_dated and new.start == last.start:
         stated = item.qualifier and item.qualifier.name in cells
         return bool(stated and last.qualifier and new.qualifier != last.qualifier)
-    return is_dated or new.qualifier != last.qualifier
+    # An agent named before its point had a class takes its type from the class, unchanged.
+    return is_dated or last.qualifier not in (None, new.qualifier)
 
 
 def _misfit(name: str, new: Dated, last: Dated | None, supply: Registration | None) -> str | None:

@@ -1,11 +1,27 @@
 """The columns of the register file and the meter file, and how their cells are read."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from smrs.core import formats
 from smrs.core.errors import BadValue, quoted
 from smrs.register import items, records
+
+# How SQL clients write an empty cell. NULL would otherwise pass for a participant id.
+_EMPTY = frozenset(("", "NULL", "\\N"))
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#+)")
+_END_DATES = ("supply_end_date", "disconnection_date", "green_deal_end_date", "removal_date")
+
+
+def _profile_class(text: str) -> str | None:
+    value: str = formats.PROFILE_CLASS.parse(text)
+    return None if value == "00" else value  # What a half hourly bill shows (A25).
+
+
+def _code_or_meaning(item: items.Item) -> Callable[[str], Any]:
+    codes = {meaning: code for code, meaning in item.meanings.items()}
+    return lambda text: codes.get(text.lower()) or item.format.parse(text)
 
 
 def _item_names(text: str) -> frozenset[str]:
@@ -22,10 +38,12 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "carried_over": _item_names,
     **{f"{name}_from": formats.parse_date for name in items.DATED},
     **{
-        item.name: item.format.parse
+        item.name: _code_or_meaning(item) if item.meanings else item.format.parse
         for owner in (items.ITEMS | items.REGISTRATION | items.METER).values()
         for item in filter(None, (owner, owner.qualifier))
     },
+    **dict.fromkeys(_END_DATES, formats.parse_end_date),
+    "profile_class": _profile_class,
 }
 
 
@@ -33,10 +51,14 @@ class Layout(NamedTuple):
     columns: Sequence[str]
     required: Sequence[str]  # In the header.
     on_every_row: Sequence[str]
+    aliases: Mapping[str, str] | None = None
 
 
 REGISTER = Layout(
-    records.COLUMNS, ("mpan", "from_date", "address_1", "postcode", "gsp_group"), ("from_date",)
+    records.COLUMNS,
+    ("mpan", "from_date", "address_1", "postcode", "gsp_group"),
+    ("from_date",),
+    {"supplier_from": "supply_start_date"},  # As every other dated item names its start.
 )
 _OF_A_METER = ("mpan", "serial_number", "installation_date")
 METERS = Layout(records.METER_COLUMNS, _OF_A_METER, _OF_A_METER)
@@ -48,9 +70,12 @@ def parse(
     """The values of the cells that are not empty, and what is wrong with the row."""
     values, faults = {}, []
     for column, text in zip(columns, cells, strict=True):
-        if text:
+        if text not in _EMPTY:
             try:
-                values[column] = _PARSERS[column](text)
+                if text[0] == "#" and _SPREADSHEET_ERROR.fullmatch(text):
+                    raise BadValue("is a spreadsheet's error, not a value")
+                if (value := _PARSERS[column](text)) is not None:
+                    values[column] = value
             except BadValue as error:
                 faults.append(f"{column} {quoted(text)} {error}")
         elif column in layout.on_every_row:

@@ -19,7 +19,7 @@ from smrs.core.progress import Progress, no_progress
 from smrs.gateway import blobs
 from smrs.parties import queries as party_queries
 from smrs.parties import usecases as parties
-from smrs.parties.identity import PartyId
+from smrs.parties.identity import ASSET_PROVIDER, SMART_METERING_OPERATOR, PartyId
 from smrs.parties.models import Distributor
 from smrs.register import items, reading, records, rows, settling, store
 from smrs.register.timeline import Timeline
@@ -51,9 +51,9 @@ def import_register(
         run = _Run(distributor, files, actor, now, dry_run)
         staging.stage(files, distributor, run.faults, progress)
         total, done = sum(file.rows for file in files), 0
-        for groups in db.chunks(staging.groups(files, run.faults), CHUNK_SIZE):
+        for groups in staging.batches(staging.groups(files, run.faults), CHUNK_SIZE):
             run.take(groups)
-            done += sum(len(group.rows) + len(group.meters) for group in groups)
+            done += sum(group.size for group in groups)
             progress("Checking" if dry_run else "Loading", done, total)
         run.faults.refuse_if_any("Nothing was imported")
         if not total:
@@ -139,7 +139,8 @@ class _Run:
             for file in self._files
             for heading in file.ignored[:20]
         ]
-        return Result(totals, [*ignored, *self._warnings.lines()])
+        notes = [note for file in self._files for note in file.notes]
+        return Result(totals, [*ignored, *notes, *self._warnings.lines()])
 
     def _revise(self, group: Group, held: Timeline | None, change_id: int) -> Timeline | None:
         """The point as it should be saved, or None if it has faults or is already so."""
@@ -174,6 +175,11 @@ class _Run:
         self._parties.update(
             era.party(n) for era in point.eras for n in ("supplier", *items.AGENTS)
         )
+        self._parties.update(
+            PartyId(one.value, SMART_METERING_OPERATOR)
+            for one in point.values.get("smso", ())
+            if one.value
+        )
         return point
 
     def _with_meters(self, group: Group, point: Timeline, change_id: int) -> Timeline:
@@ -188,6 +194,11 @@ class _Run:
         ):
             return point
         self._totals.meters += len(meters)
+        for doubt in dict.fromkeys(review.meter_doubts(meters, self._market, self._today)):
+            self._warnings.add(group.meters[0].line, doubt, self._meters.name)
+        self._parties.update(
+            PartyId(one.asset_provider, ASSET_PROVIDER) for one in meters if one.asset_provider
+        )
         return replace(point, meters=meters)
 
     def _account_for(self, assembly: Assembly, count: int, source: str, *, is_held: bool) -> bool:

@@ -1,14 +1,15 @@
 """What is doubtful about an imported point. Real registers hold such things, so none refuses it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from itertools import zip_longest
 
 from mdd.market import Market, NotLoaded
 from registration import codes
 from smrs.core.working_days import DAY
+from smrs.parties.identity import ASSET_PROVIDER
 from smrs.register import items
-from smrs.register.timeline import Era, Timeline
+from smrs.register.timeline import OPEN, Era, Meter, Timeline
 
 _CODES = [name for name in codes.CHECKED if name != "supplier"]
 
@@ -28,8 +29,27 @@ def doubts(point: Timeline, market: Market, today: date) -> Iterator[str]:
                 if problem := codes.problem_in(market, era, name, day):
                     yield problem
             except NotLoaded as missing:
-                yield f"Not checked, because MDD's {missing.table} is not loaded"
+                yield _not_checked(missing)
         yield from _mismatches(point, era)
+    disconnected = point.details.get("disconnection_date")
+    if disconnected and any(one.start > disconnected for one in point.registrations):
+        yield "A supplier starts after the Disconnection Date"
+
+
+def meter_doubts(meters: Sequence[Meter], market: Market, today: date) -> Iterator[str]:
+    for meter, following in zip_longest(meters, meters[1:]):
+        is_handed_over = following and following[:2] == meter[:2]
+        end = following.asset_provider_from if is_handed_over else meter.removal_date or OPEN
+        provider, day = meter.asset_provider, max(meter.asset_provider_from, min(today, end - DAY))
+        try:
+            if provider and (problem := codes.problem(market, "", provider, day, ASSET_PROVIDER)):
+                yield problem
+        except NotLoaded as missing:
+            yield _not_checked(missing)
+
+
+def _not_checked(missing: NotLoaded) -> str:
+    return f"Not checked, because MDD's {missing.table} is not loaded"
 
 
 def _mismatches(point: Timeline, era: Era) -> Iterator[str]:

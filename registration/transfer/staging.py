@@ -4,7 +4,7 @@ import difflib
 import hashlib
 import io
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from operator import itemgetter
@@ -19,6 +19,8 @@ from smrs.parties.models import Distributor
 
 TABLE = "staged_rows"
 COLUMNS = "mpan bigint, file smallint, line integer, cells text"
+# A point's rows are held together in memory, and no real point has nearly so many.
+ROWS_OF_A_POINT = 2000
 
 
 @dataclass
@@ -29,6 +31,7 @@ class File:
     # Filled in by `stage`.
     columns: list[str] = field(default_factory=list)
     ignored: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     rows: int = 0
     digest: str = ""
 
@@ -42,6 +45,10 @@ class Group:
     meters: list[Row] = field(default_factory=list)
     is_whole: bool = True
 
+    @property
+    def size(self) -> int:
+        return len(self.rows) + len(self.meters)
+
 
 def stage(
     files: Sequence[File], distributor: Distributor, faults: Faults, progress: Progress
@@ -52,11 +59,16 @@ def stage(
         file.stream.seek(0)
         layout = file.layout
         table = tables.read(
-            file.stream, file.name, required=layout.required, optional=layout.columns, faults=faults
+            file.stream,
+            file.name,
+            required=layout.required,
+            optional=layout.columns,
+            aliases=layout.aliases,
+            faults=faults,
         )
-        file.columns, file.ignored = table.columns, table.unknown
+        file.columns, file.ignored, file.notes = table.columns, table.unknown, table.notes
         _refuse_misspelt_columns(file)
-        for rows in db.chunks(table.rows, 10_000):
+        for rows in db.chunks(table.rows, 2000):
             lines = _lines(index, file, rows, distributor, faults)
             db.copy(TABLE, ("mpan", "file", "line", "cells"), lines)
             file.rows += len(rows)
@@ -71,6 +83,10 @@ def groups(files: Sequence[File], faults: Faults) -> Iterator[Group]:
         group = Group(str(mpan))
         for _, index, line, cells in rows:
             file = files[index]
+            if group.size == ROWS_OF_A_POINT:
+                faults.add(line, f"{mpan} has more than {ROWS_OF_A_POINT:,} rows", file.name)
+                group.is_whole = False
+                break
             values, causes = columns.parse(file.layout, file.columns, json.loads(cells))
             for cause in causes:
                 faults.add(line, cause, file.name)
@@ -79,6 +95,19 @@ def groups(files: Sequence[File], faults: Faults) -> Iterator[Group]:
                 Row(line, values)
             )
         yield group
+
+
+def batches(groups: Iterable[Group], size: int) -> Iterator[list[Group]]:
+    """Up to `size` points at a time, and fewer where their histories are long."""
+    batch, rows = [], 0
+    for group in groups:
+        batch.append(group)
+        rows += group.size
+        if len(batch) == size or rows >= 10 * size:
+            yield batch
+            batch, rows = [], 0
+    if batch:
+        yield batch
 
 
 def named(candidates: Sequence[str]) -> set[str]:
