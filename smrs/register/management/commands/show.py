@@ -1,6 +1,6 @@
 import json
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from django.core.management.base import CommandParser
@@ -11,6 +11,7 @@ from smrs.parties import queries
 from smrs.parties.commands import add_distributor_argument
 from smrs.parties.models import Distributor
 from smrs.register import items, reading, records
+from smrs.register.timeline import Timeline
 
 _TIMELINE = {
     "From": "from_date",
@@ -54,8 +55,9 @@ class Command(commands.Command):
         record = records.on(point, day)
         if not record:
             raise Refused(f"{mpan} has no record on {day}: it starts on {point.eras[0].start}.")
-        timeline, meters = records.history(point), records.meters(point, day)
+        meters = records.meters(point, day)
         if args.json:
+            timeline = records.history(point)
             self.say(json.dumps(record | {"meters": meters, "timeline": timeline}, default=str))
             return
         self.say(f"{mpan} on {day}: {record['status']}")
@@ -64,7 +66,8 @@ class Command(commands.Command):
         if meters:
             heading = [items.METER[column].label for column in records.METER_COLUMNS[1:]]
             self._table([heading, *(list(meter.values())[1:] for meter in meters)])
-        self._table([list(_TIMELINE), *([era[c] for c in _TIMELINE.values()] for era in timeline)])
+        steps = _steps(point)
+        self._table([list(_TIMELINE), *([era[c] for c in _TIMELINE.values()] for era in steps)])
 
     def _table(self, rows: Sequence[Sequence[Any]]) -> None:
         cells = [["-" if cell is None else str(cell) for cell in row] for row in rows]
@@ -72,6 +75,14 @@ class Command(commands.Command):
         self.say()
         for row in cells:
             self.say("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def _steps(point: Timeline) -> Iterator[dict[str, Any]]:
+    """The record on each day that something changed. A disconnection starts no era of its own."""
+    days = {era.start for era in point.eras} | {point.details.get("disconnection_date")}
+    for day in sorted(filter(None, days)):
+        if record := records.on(point, day):
+            yield record | {"from_date": day}
 
 
 def _item_rows(record: dict[str, Any]) -> list[list[Any]]:
