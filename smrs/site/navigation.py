@@ -1,1 +1,56 @@
-NAVIGATION: list[dict[str, object]] = []
+"""The back office's sidebar, grouped by what staff come to do."""
+
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import reverse_lazy
+
+
+def _page(title: str, icon: str, name: str, permission: str) -> dict[str, Any]:
+    def is_allowed(request: HttpRequest) -> bool:
+        return request.user.has_perm(permission)
+
+    link = reverse_lazy(f"admin:{name}")
+    return {"title": title, "icon": icon, "link": link, "permission": is_allowed}
+
+
+def _list(title: str, icon: str, model: str) -> dict[str, Any]:
+    app, name = model.split(".")
+    return _page(title, icon, f"{app}_{name}_changelist", f"{app}.view_{name}")
+
+
+NAVIGATION: list[dict[str, Any]] = [
+    {
+        "items": [
+            {"title": "Today", "icon": "today", "link": reverse_lazy("admin:index")},
+            _list("Find a point", "search", "register.meteringpoint"),
+            _list("Cases", "checklist", "cases.case"),
+        ]
+    },
+    {
+        "title": "Trace a message",
+        "items": [
+            _list("Inbound files", "inbox", "gateway.inboundfile"),
+            _list("Outbound files", "send", "gateway.outboundfile"),
+            _page("Validation rules", "rule", "rules", "registration.view_outcome"),
+        ],
+    },
+    {
+        "title": "Check the data",
+        "items": [
+            _list("Look up a code", "menu_book", "mdd.entry"),
+            _list("MDD releases", "inventory_2", "mdd.release"),
+            _list("Register imports", "upload_file", "registration.registerimport"),
+        ],
+    },
+    {
+        "title": "Run the service",
+        "items": [
+            _list("Parties", "domain", "parties.party"),
+            _list("Holidays", "event", "core.holiday"),
+            _list("Settings", "tune", "core.setting"),
+            _list("Users", "person", "auth.user"),
+            _list("Groups", "group", "auth.group"),
+        ],
+    },
+]

@@ -99,7 +99,28 @@ SIMPLE_HISTORY_REVERT_DISABLED = True
 UNFOLD = {
     "SITE_TITLE": "smrs",
     "SITE_HEADER": "smrs",
+    "SITE_SUBHEADER": "Meter registration",
     "SITE_URL": None,
+    "SITE_ICON": f"{STATIC_URL}smrs/icon.svg",
+    "SITE_FAVICONS": [{"rel": "icon", "href": f"{STATIC_URL}smrs/icon.svg"}],
+    "STYLES": [f"{STATIC_URL}smrs/office.css"],
+    "COLORS": {
+        "primary": {
+            "50": "#eff6ff",
+            "100": "#dbeafe",
+            "200": "#bfdbfe",
+            "300": "#93c5fd",
+            "400": "#7ab4fb",
+            "500": "#5b9df8",
+            "600": "#1d5fd1",
+            "700": "#1a4fae",
+            "800": "#1a428c",
+            "900": "#1a386f",
+            "950": "#142447",
+        }
+    },
+    "ENVIRONMENT": "smrs.site.admin.sandbox.marker",
+    "DASHBOARD_CALLBACK": "registration.admin.today.context",
     "SIDEBAR": {"navigation": NAVIGATION},
 }
 

@@ -1,0 +1,44 @@
+"""Register imports, with their totals and the aggregators' opening positions."""
+
+from django.contrib import admin
+from django.http import HttpRequest
+
+from registration.models import RegisterImport
+from smrs.core import markup
+from smrs.core.admin import Context, ReadOnlyAdmin
+from smrs.parties import identity
+
+
+@admin.register(RegisterImport)
+class RegisterImportAdmin(ReadOnlyAdmin):
+    list_display = ["number", "file_names", "new_points", "distributor", "imported", "imported_by"]
+    list_select_related = ["distributor"]
+    ordering = ["-id"]
+    when_empty = "Nothing has been imported. Load a register with `smrs register import`."
+    page_template = "office/import.html"
+
+    @admin.display(description="Import")
+    def number(self, record: RegisterImport) -> str:
+        return str(record)
+
+    @admin.display(description="Files")
+    def file_names(self, record: RegisterImport) -> str:
+        return ", ".join(record.files)
+
+    def new_points(self, record: RegisterImport) -> str:
+        return f"{record.totals['points']:,}"
+
+    def imported(self, record: RegisterImport) -> str:
+        return markup.instant(record.imported_at)
+
+    def page_context(self, request: HttpRequest, record: RegisterImport) -> Context:
+        context: Context = {
+            "files": sorted(record.files.items()),
+            "totals": record.totals,
+            "by_status": sorted(record.totals["by_status"].items()),
+            "by_supplier": sorted(record.totals["by_supplier"].items()),
+        }
+        if request.user.has_perm("registration.view_openingposition"):
+            positions = record.opening_positions.order_by("mpid", "role")
+            context["positions"] = [(one, identity.ROLE_NAMES[one.role]) for one in positions]
+        return context

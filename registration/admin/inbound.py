@@ -1,0 +1,138 @@
+"""The files that came in, with what became of each instruction and the replies."""
+
+from typing import Any, NamedTuple
+
+from django.contrib import admin
+from django.db.models import Count, Q, QuerySet
+from django.http import HttpRequest
+
+from registration.admin import findings
+from registration.models import Hold, Outcome
+from smrs.core import listing, markup, mpans
+from smrs.core.admin import Context
+from smrs.core.errors import BadValue
+from smrs.gateway.admin import stored
+from smrs.gateway.models import InboundFile, OutboundFile
+
+Status = InboundFile.Status
+
+# Each tab's label, the decided instructions that it shows, and whether it shows those held.
+_SHOWS = {
+    "all": ("All", Q(), True),
+    "rejected": ("Rejected", Q(accepted=False), False),
+    "accepted": ("Accepted", Q(accepted=True), False),
+    "warned": ("With warnings", ~Q(warnings=[]), False),
+    "unchecked": ("With checks not made", ~Q(not_checked=[]), False),
+    "held": ("Held", Q(pk__in=[]), True),
+}
+
+
+class Instruction(NamedTuple):
+    record: Outcome | Hold
+    verdict: str
+    reasons: list[dict[str, Any]]
+    edits: list[dict[str, Any]]
+
+
+class Fate(listing.Tabs):
+    title = parameter_name = "status"
+    tabs = {
+        "all": ("All", Q()),
+        "refused": ("Refused", Q(status=Status.REFUSED)),
+        "rejections": ("With rejections", Q(rejected__gt=0)),
+        "held": ("Held", Q(status=Status.HELD)),
+        "waiting": ("Waiting", Q(status=Status.WAITING)),
+        "duplicate": ("Duplicates", Q(status=Status.DUPLICATE)),
+    }
+
+
+@admin.register(InboundFile)
+class InboundFileAdmin(stored.StoredFileAdmin):
+    list_display = ["name", "state", "result", "flow", "sent_by", "identifier", "arrived"]
+    list_filter = [Fate]
+    search_fields = ["=sender_mpid", "=flow", "=file_id", "name"]
+    search_help_text = "Sender, flow, file id, name or MPAN"
+    when_empty = "No file has arrived yet."
+    page_template = "office/inbound.html"
+
+    @admin.display(description="Status")
+    def state(self, file: InboundFile) -> str:
+        return markup.badge(file.get_status_display())
+
+    def result(self, file: InboundFile) -> str:
+        if file.faults:
+            return str(file.faults[0])
+        counts = {"accepted": file.accepted, "rejected": file.rejected, "held": file.held}
+        return ", ".join(f"{count:,} {verdict}" for verdict, count in counts.items() if count)
+
+    @admin.display(description="From")
+    def sent_by(self, file: InboundFile) -> str:
+        return str(file.sender) if file.sender_mpid else ""
+
+    @admin.display(description="File id")
+    def identifier(self, file: InboundFile) -> str:
+        return file.file_id
+
+    def arrived(self, file: InboundFile) -> str:
+        return markup.instant(file.arrived_at)
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[InboundFile], search_term: str
+    ) -> Any:
+        try:
+            mpan = mpans.parse(search_term.strip())
+        except BadValue:
+            return super().get_search_results(request, queryset, search_term)
+        decided = Outcome.objects.filter(mpan=mpan).values_list("file", flat=True)
+        held = Hold.objects.filter(mpan=mpan).values_list("file", flat=True)
+        return queryset.filter(pk__in={*decided, *held}), False
+
+    def page_context(self, request: HttpRequest, record: InboundFile) -> Context:
+        line = listing.number_in(request.GET.get("line"))
+        context: Context = {
+            "status": self.state(record),
+            "flow_title": stored.flow_title(record.flow),
+            "line": line,
+            "excerpt": stored.excerpt(record.blob_id, around=line),
+        }
+        if record.received and record.status != Status.REFUSED:
+            if request.user.has_perm("registration.view_outcome"):
+                context |= _instructions(request, record, line)
+            if request.user.has_perm("gateway.view_notice"):
+                context["replies"] = _replies(record)
+        return context
+
+
+def _instructions(request: HttpRequest, file: InboundFile, line: int | None) -> Context:
+    show = request.GET.get("show", "")
+    show = show if show in _SHOWS and not line else "all"
+    _, wanted, with_held = _SHOWS[show]
+    only = Q(line=line) if line else Q()
+    decided = file.outcomes.filter(wanted, only)
+    held = file.holds.filter(only) if with_held and file.held else file.holds.none()
+    lines = decided.values_list("line", flat=True).union(held.values_list("line"), all=True)
+    section = listing.section(request, "instructions", lines.order_by("line"))
+    page = list(section.page)
+    rows = [Instruction(one, "Held", [], []) for one in held.filter(line__in=page)]
+    may_see_changes = request.user.has_perm("register.view_change")
+    for one in decided.filter(line__in=page).select_related("change"):
+        edits = findings.edits(one.change) if one.change and may_see_changes else []
+        verdict = "Accepted" if one.accepted else "Rejected"
+        rows.append(Instruction(one, verdict, findings.reasons(one), edits))
+    tabs = [
+        listing.Tab(label, f"?show={key}#instructions", key == show and not line)
+        for key, (label, _, _) in _SHOWS.items()
+    ]
+    rows.sort(key=lambda row: row.record.line or 0)
+    return {"section": section, "instructions": rows, "tabs": tabs}
+
+
+def _replies(file: InboundFile) -> list[Context]:
+    """The outbound files that carry this one's consequences, then whatever is still to go."""
+    columns = ("sent__file", "flow", "recipient_mpid", "recipient_role")
+    groups = list(file.notices.values(*columns).annotate(count=Count("id")).order_by(*columns))
+    files = OutboundFile.objects.in_bulk({group["sent__file"] for group in groups} - {None})
+    return [
+        {**group, "file": files.get(group["sent__file"]), "title": stored.flow_title(group["flow"])}
+        for group in groups
+    ]

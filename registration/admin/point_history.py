@@ -1,0 +1,62 @@
+"""A point's audit trail: each change and rejection, with what asked for it and what it caused."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from registration.admin import findings
+from registration.admin.point_values import Value
+from registration.models import Outcome
+from smrs.core import listing
+from smrs.core.admin import Context
+from smrs.gateway.models import Notice
+from smrs.register.models import Change, MeteringPoint
+
+PAGE_SIZE = 20
+
+
+def sections(request: HttpRequest, point: MeteringPoint) -> Context:
+    may = request.user.has_perm
+    context: Context = {}
+    notices = Notice.objects.filter(mpan=point.mpan).select_related("sent__file").order_by("id")
+    if not may("gateway.view_notice"):
+        notices = notices.none()
+    if may("register.view_change"):
+        context |= _changes(request, point, notices)
+    if may("registration.view_outcome"):
+        context |= _rejections(request, point, notices)
+    return context
+
+
+def attach_causes(groups: Sequence[tuple[str, Sequence[Value]]]) -> None:
+    values = [value for _, group in groups for value in group if value.set_by]
+    changes = Change.objects.select_related("inbound_file").in_bulk({v.set_by for v in values})
+    for value in values:
+        value.cause = changes.get(value.set_by)
+
+
+def _changes(request: HttpRequest, point: MeteringPoint, notices: QuerySet[Notice]) -> Context:
+    changes = point.changes.select_related("inbound_file", "user").order_by("-version")
+    section = listing.section(request, "history", changes, PAGE_SIZE)
+    caused = _by("change_id", notices.filter(change_id__in=[one.pk for one in section.page]))
+    rows = [(one, findings.edits(one), caused[one.pk]) for one in section.page]
+    return {"history": section, "changes": rows}
+
+
+def _rejections(request: HttpRequest, point: MeteringPoint, notices: QuerySet[Notice]) -> Context:
+    rejected = Outcome.objects.filter(mpan=point.mpan, accepted=False).select_related("file")
+    section = listing.section(request, "rejected", rejected.order_by("-id"), PAGE_SIZE)
+    files = [one.file_id for one in section.page]
+    replies = _by("inbound_file_id", notices.filter(change_id=None, inbound_file__in=files))
+    rows = [(one, findings.reasons(one), replies[one.file_id]) for one in section.page]
+    return {"rejected": section, "rejections": rows}
+
+
+def _by(field: str, notices: QuerySet[Notice]) -> dict[Any, list[Notice]]:
+    grouped = defaultdict(list)
+    for notice in notices.defer("body"):
+        grouped[getattr(notice, field)].append(notice)
+    return grouped

@@ -1,0 +1,171 @@
+"""A point's values as staff read them: labelled, explained and set side by side over time."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from mdd import queries as mdd
+from mdd import tables
+from smrs.core import markup
+from smrs.parties import identity
+from smrs.register import items, records
+from smrs.register.models import Change
+from smrs.register.timeline import Era, Status, Timeline
+
+_MDD_TABLES = {
+    "gsp_group": tables.GSP_GROUPS,
+    "profile_class": tables.PROFILE_CLASSES,
+    "ssc": tables.SSCS,
+}
+_ABBREVIATIONS = {
+    "gsp_group": "GSP",
+    "llfc": "LLFC",
+    "energy_flow": "Flow",
+    "dcc_service_flag": "DCC",
+    "energisation_status": "ES",
+    "measurement_class": "MC",
+    "mtc": "MTC",
+    "profile_class": "PC",
+    "ssc": "SSC",
+    "data_aggregator": "DA",
+    "data_collector": "DC",
+    "meter_operator": "MOA",
+    "smso": "SMSO",
+    "ihd_status": "IHD",
+}
+_IN_THE_HEADING = (*items.ADDRESS_LINES, "postcode")
+
+
+@dataclass
+class Value:
+    label: str
+    code: str
+    meaning: str = ""
+    since: date | None = None
+    note: str = ""
+    set_by: int | None = None
+    cause: Change | None = None
+    is_mpan: bool = False
+
+
+class Cell(NamedTuple):
+    text: str
+    has_changed: bool
+
+
+class Row(NamedTuple):
+    first_day: date
+    last_day: date | None
+    is_chosen: bool
+    is_reregistered: bool  # A new Registration by the same supplier.
+    cells: list[Cell]
+
+
+class Table(NamedTuple):
+    headings: list[tuple[str, str]]
+    rows: list[Row]
+
+
+def address(point: Timeline) -> str:
+    return ", ".join(filter(None, map(point.details.get, _IN_THE_HEADING)))
+
+
+def lacks(point: Timeline, era: Era, day: date) -> list[str]:
+    """What stands between the point and trading, by label."""
+    if point.status_on(day) is Status.DISCONNECTED:
+        return []
+    missing = [] if era.registration else [items.REGISTRATION["supplier"].label]
+    missing += [items.DATED[name].label for name in era.lacks()]
+    if not era.value("energisation_status"):
+        missing.append(items.DATED["energisation_status"].label)
+    return missing
+
+
+def groups(point: Timeline, era: Era, day: date, distributor: str) -> list[tuple[str, list[Value]]]:
+    """The values in force on a day, under headings."""
+    parties: list[Value] = []
+    settlement: list[Value] = []
+    network: list[Value] = []
+    if supply := era.registration:
+        name = mdd.describe(tables.ROLES, supply.supplier, identity.SUPPLIER, on=day)
+        last_day = records.last_day(supply.end)
+        note = f"until {markup.day(last_day)}" if last_day else ""
+        parties.append(Value("Supplier", supply.supplier, name, supply.start, note))
+    for name, item in items.DATED.items():
+        if (dated := era.values.get(name)) and dated.value:
+            meaning = _meaning(era, name, dated.value, day, distributor)
+            value = Value(item.label, dated.value, meaning, dated.start, _note(era, name))
+            value.set_by = dated.set_by
+            if name in (*items.AGENTS, "smso"):
+                parties.append(value)
+            else:
+                (settlement if name in items.OF_REGISTRATION else network).append(value)
+    headed = [
+        ("Supplier and agents", parties),
+        ("Settlement data", settlement),
+        ("Network", network),
+        ("Undated details", _undated(point)),
+    ]
+    return [(heading, values) for heading, values in headed if values]
+
+
+def timeline(point: Timeline, day: date | None) -> Table:
+    """A row for each era, newest first, with a column for each item that the point ever had."""
+    names = [name for name in items.DATED if name in point.values]
+    chosen = point.era_on(day) if day else None
+    rows: list[Row] = []
+    before: list[object] = []
+    for era in point.eras:
+        texts = [era.registration.supplier if era.registration else None, *map(era.value, names)]
+        # The same supplier under a new Registration is a change, as is an agent's new type.
+        now: list[object] = [era.registration]
+        now += [one[1:3] if (one := era.values.get(n)) and one.value else None for n in names]
+        cells = [
+            Cell(text or "", new != old)
+            for text, new, old in zip(texts, now, before or now, strict=True)
+        ]
+        is_reregistered = cells[0].has_changed and cells[0].text == rows[-1].cells[0].text
+        rows.append(
+            Row(era.start, records.last_day(era.end), era is chosen, is_reregistered, cells)
+        )
+        before = now
+    headings = [(_ABBREVIATIONS.get(n, items.DATED[n].label), items.DATED[n].label) for n in names]
+    return Table([("Supplier", "Supplier"), *headings], rows[::-1])
+
+
+def _meaning(era: Era, name: str, code: str, day: date, distributor: str) -> str:
+    if name in _MDD_TABLES:
+        return mdd.describe(_MDD_TABLES[name], code, on=day)
+    if name == "llfc":
+        return mdd.describe(tables.LLFCS, distributor, code, on=day)
+    if name == "mtc":
+        return mdd.describe_mtc(distributor, code, on=day)
+    if name == "smso":
+        return mdd.describe(tables.ROLES, code, identity.SMART_METERING_OPERATOR, on=day)
+    if name in items.AGENTS and (party := era.party(name)):
+        return mdd.describe(tables.ROLES, *party, on=day)
+    return items.DATED[name].meanings.get(code, "")
+
+
+def _note(era: Era, name: str) -> str:
+    dated = era.values[name]
+    notes = [
+        items.AGENT_TYPES.get(dated.qualifier or "") if name in items.AGENTS else None,
+        "a default" if name == "llfc" and dated.qualifier == "Y" else None,
+        "carried over from the last supplier" if dated.carried else None,
+    ]
+    return ", ".join(filter(None, notes))
+
+
+def _undated(point: Timeline) -> list[Value]:
+    values = [
+        Value(
+            item.label,
+            markup.day(value) if isinstance(value, date) else value,
+            item.meanings.get(value, ""),
+            is_mpan=item.format.kind == "mpan",
+        )
+        for name, item in items.UNDATED.items()
+        if name not in _IN_THE_HEADING and (value := point.details.get(name))
+    ]
+    return values + [Value("Secondary MPAN", mpan, is_mpan=True) for mpan in point.secondaries]

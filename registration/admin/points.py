@@ -1,0 +1,119 @@
+"""Finding a point, and putting its page together."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date, datetime
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.shortcuts import redirect
+
+from registration.admin import point_history, point_values, search
+from smrs.core import clock, db, inputs, markup
+from smrs.core.admin import Context, ReadOnlyAdmin
+from smrs.parties.models import Distributor
+from smrs.register import reading, records
+from smrs.register.models import MeteringPoint
+from smrs.register.timeline import Timeline
+
+
+class When(forms.Form):
+    on = inputs.DayField(label="On the day", required=False)
+    known_at = inputs.InstantField(label="As known at (UK time)", required=False)
+
+    def clean_known_at(self) -> datetime | None:
+        # The page gives times to the second, so a typed one takes in all of its second.
+        instant: datetime | None = self.cleaned_data["known_at"]
+        return instant and instant.replace(microsecond=instant.microsecond or 999_999)
+
+
+@admin.register(MeteringPoint)
+class MeteringPointAdmin(ReadOnlyAdmin):
+    list_display = ["mpan", "address", "supplier", "status"]
+    list_select_related = ["distributor"]
+    ordering = ["mpan"]
+    search_fields = ["mpan"]
+    search_help_text = "MPAN, postcode or meter serial number"
+    when_empty = "The register is empty. Load one with `smrs register import`."
+    page_template = "office/point.html"
+
+    def address(self, row: Any) -> str:
+        return point_values.address(row.timeline)
+
+    @admin.display(description="Supplier today")
+    def supplier(self, row: Any) -> str:
+        era = row.timeline.era_on(clock.today())
+        return str(era.registration.supplier) if era and era.registration else ""
+
+    @admin.display(description="Status today")
+    def status(self, row: Any) -> str:
+        return markup.badge(row.timeline.status_on(clock.today()))
+
+    def prepare_rows(self, rows: Sequence[Any]) -> None:
+        by_distributor: dict[Distributor, dict[str, Any]] = defaultdict(dict)
+        for row in rows:
+            by_distributor[row.distributor][row.mpan] = row
+        with db.snapshot():
+            for distributor, points in by_distributor.items():
+                for mpan, timeline in reading.load(distributor, points).timelines.items():
+                    points[mpan].timeline = timeline
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[MeteringPoint], search_term: str
+    ) -> tuple[QuerySet[MeteringPoint], bool]:
+        if text := search_term.strip():
+            found = search.find(text, by_meter=request.user.has_perm("register.view_meter"))
+            queryset = queryset.filter(mpan__any=db.numbers(found))
+        return queryset, False
+
+    def why_empty(self, query: str) -> str:
+        return search.why_not_found(query) if query else self.when_empty
+
+    def changelist_view(self, request: HttpRequest, extra_context: Context | None = None) -> Any:
+        response = super().changelist_view(request, extra_context)
+        found = getattr(response, "context_data", {}).get("cl")
+        # The front page's box goes straight to a point when only one fits.
+        if "open" in request.GET and found and found.query and found.result_count == 1:
+            return redirect(markup.url_of(found.result_list[0]))
+        return response
+
+    def page_context(self, request: HttpRequest, record: MeteringPoint) -> Context:
+        when = When(request.GET)
+        is_clear = when.is_valid()
+        on, known_at = when.cleaned_data.get("on"), when.cleaned_data.get("known_at")
+        point = reading.timeline(record.distributor, record.mpan, known_at=known_at)
+        context: Context = {"when": when, "known_at": known_at, "point": point}
+        if point:
+            # With a date that cannot be read, no day is safer than the wrong one.
+            day = (on or max(clock.today(), point.eras[0].start)) if is_clear else None
+            if day and not on:
+                when.data = {**request.GET.dict(), "on": day}
+            context |= _of_point(request, record, point, day)
+        return context | point_history.sections(request, record)
+
+
+def _of_point(
+    request: HttpRequest, record: MeteringPoint, point: Timeline, day: date | None
+) -> Context:
+    may = request.user.has_perm
+    context: Context = {"address": point_values.address(point), "day": day}
+    if day and (era := point.era_on(day)):
+        context |= {
+            "status": point.status_on(day),
+            "lacks": point_values.lacks(point, era, day),
+            "groups": point_values.groups(point, era, day, record.distributor.mpid),
+        }
+        if may("register.view_change"):
+            point_history.attach_causes(context["groups"])
+    if may("register.view_era"):
+        context["timeline"] = point_values.timeline(point, day)
+    if may("register.view_registration"):
+        context["registrations"] = [
+            (one, records.last_day(one.end)) for one in reversed(point.registrations)
+        ]
+    if may("register.view_meter"):
+        context["meters"] = point.meters[::-1]
+    return context
