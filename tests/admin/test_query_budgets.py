@@ -1,0 +1,61 @@
+"""Each page has one budget, whether it shows one row or thirty."""
+
+from datetime import timedelta
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from smrs.core import usecases
+from smrs.gateway.models import InboundFile, OutboundFile
+from tests import factories
+from tests.admin.pages import url
+from tests.factories import MPAN, TODAY, change, mpan, row
+
+LISTS = {
+    "auth_user": 5,
+    "cases_case": 5,
+    "core_holiday": 7,
+    "core_setting": 6,
+    "gateway_inboundfile": 5,
+    "gateway_outboundfile": 5,
+    "mdd_entry": 5,
+    "mdd_release": 6,
+    "parties_party": 5,
+    "register_meteringpoint": 10,
+    "registration_registerimport": 5,
+}
+
+
+@pytest.mark.parametrize("size", [1, 30])
+def test_every_page_stays_within_its_budget(service, arrive, boss, size):
+    service.import_rows(*(row(number) for number in range(1, size + 1)))
+    for number in range(size):
+        day = TODAY + timedelta(days=number + 1)
+        usecases.set_holiday(day, "A holiday")
+        usecases.set_option("unknown_mtc", "warn", from_date=day, reason="A test")
+        factories.StaffFactory()
+        arrive(b"not a flow")
+        service.receive(
+            change(data_aggregator=("NDAB", "NDAA")[number % 2]), change(meter_operator="GONE")
+        )
+    service.work()
+    service.receive(*(change(mpan=mpan(n), data_collector="NDCB") for n in range(1, size + 1)))
+    service.work()
+    outbound = OutboundFile.objects.filter(flow="D0209").latest("id")
+    budgets = {url(f"{name}_changelist"): budget for name, budget in LISTS.items()} | {
+        url("index"): 8,
+        url("register_meteringpoint_changelist") + "?q=zz11zz": 12,
+        url("register_meteringpoint_change", MPAN): 27,
+        url("gateway_inboundfile_change", InboundFile.objects.latest("id").pk): 12,
+        url("gateway_outboundfile_change", outbound.pk): 9,
+    }
+
+    over = {}
+    for target, budget in budgets.items():
+        with CaptureQueriesContext(connection) as queries:
+            boss.follow(target)
+        if len(queries) > budget:
+            over[target] = len(queries)
+
+    assert over == {}
