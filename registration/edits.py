@@ -1,6 +1,6 @@
 """Pure functions from a timeline to a new one."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from itertools import pairwise
@@ -8,12 +8,13 @@ from typing import Any
 
 from smrs.core.working_days import DAY
 from smrs.register import items
-from smrs.register.timeline import Dated, Registration, Timeline
+from smrs.register.timeline import Dated, Era, Registration, Timeline
 
 Values = dict[str, tuple[Dated, ...]]
 
-_UNMETERED_OR_NOT = ("measurement_class", "meter_operator")
-_HALF_HOURLY_OR_NOT = ("measurement_class", "mtc", *items.PROFILE, *items.AGENTS)
+_CLASS, _STATUS = "measurement_class", "energisation_status"
+_UNMETERED_OR_NOT = (_CLASS, "meter_operator")
+_HALF_HOURLY_OR_NOT = (_CLASS, "mtc", *items.PROFILE, *items.AGENTS)
 
 
 def set_supplier_items(
@@ -27,8 +28,8 @@ def set_supplier_items(
     values = dict(point.values)
     for name, new in dated.items():
         _put(values, name, new)
-    measurement_class = dated.get("measurement_class")
-    kind = measurement_class and items.MEASUREMENT_CLASSES.get(measurement_class.value or "")
+    measurement_class = dated.get(_CLASS)
+    kind = _kind(measurement_class)
     if measurement_class and kind and kind.half_hourly:
         for name in items.PROFILE:  # A half hourly point has neither (A25).
             if name not in dated or dated[name].start != measurement_class.start:
@@ -55,34 +56,70 @@ def _flow_through(
     change_id: int,
 ) -> None:
     """Keep the next supplier's copies in step with the last day of the one before (A32)."""
-    stopped = _would_clash(values, earlier, later)
-    for name in items.OF_REGISTRATION:
+    changed = [
+        name
+        for name in items.OF_REGISTRATION
+        if _at(old, name, earlier, later.start - DAY)
+        != _at(values, name, earlier, later.start - DAY)
+    ]
+    stopped = _would_clash(values, earlier, later) if changed else set()
+    # The status goes last, since it may open only a record that is complete (A24).
+    for name in sorted(changed, key=lambda one: one == _STATUS):
         opening = _at(values, name, later, later.start)
-        was, now = (_at(side, name, earlier, later.start - DAY) for side in (old, values))
-        if was != now and name not in stopped and (not opening or opening.carried):
+        is_free = opening.carried if opening else name != _STATUS or _is_complete(values, later)
+        if is_free and name not in stopped:
             _carry(values, name, earlier, later, change_id)
 
 
 def _would_clash(values: Values, earlier: Registration, later: Registration) -> set[str]:
     """Items that must agree with one that the next supplier has set, and so stay as they are."""
-    linked: list[Iterable[str]] = [items.PROFILE]
-    classes = (
-        _at(values, "measurement_class", earlier, later.start - DAY),
-        _at(values, "measurement_class", later, later.start),
-    )
-    ours, theirs = (
-        items.MEASUREMENT_CLASSES.get(one.value or "") if one else None for one in classes
-    )
-    if ours and theirs and ours.half_hourly != theirs.half_hourly:
-        linked.append(_HALF_HOURLY_OR_NOT)
-    elif ours and theirs and ours.unmetered != theirs.unmetered:
-        linked.append(_UNMETERED_OR_NOT)
     own = {
         name
         for name in _HALF_HOURLY_OR_NOT
         if any(later.covers(one.start) and not one.carried for one in values.get(name, ()))
     }
-    return {name for group in linked if not own.isdisjoint(group) for name in group}
+    ours = _kind(_at(values, _CLASS, earlier, later.start - DAY))
+    theirs = _kind(_at(values, _CLASS, later, later.start))
+    stopped = {
+        name
+        for group in (items.PROFILE, _unsuited(ours, theirs))
+        if not own.isdisjoint(group)
+        for name in group
+    }
+    # A value that fills a blank would also run on into each class that the next supplier has set.
+    for one in values.get(_CLASS, ()):
+        if later.covers(one.start) and not one.carried:
+            blank = (n for n in _unsuited(ours, _kind(one)) if not _at(values, n, later, one.start))
+            stopped.update(blank)
+    return stopped
+
+
+def _kind(measurement_class: Dated | None) -> items.MeasurementClass | None:
+    return (
+        items.MEASUREMENT_CLASSES.get(measurement_class.value or "") if measurement_class else None
+    )
+
+
+def _unsuited(
+    ours: items.MeasurementClass | None, theirs: items.MeasurementClass | None
+) -> Sequence[str]:
+    """The items whose values under one class may not suit the other."""
+    if not (ours and theirs):
+        return _HALF_HOURLY_OR_NOT if ours or theirs else ()
+    if ours.half_hourly != theirs.half_hourly:
+        return _HALF_HOURLY_OR_NOT
+    return _UNMETERED_OR_NOT if ours.unmetered != theirs.unmetered else ()
+
+
+def _is_complete(values: Values, registration: Registration) -> bool:
+    """Whether each of its days has all that an Energisation Status needs from the supplier."""
+    names = _HALF_HOURLY_OR_NOT
+    starts = (one.start for name in names for one in values.get(name, ()))
+    for day in {registration.start, *filter(registration.covers, starts)}:
+        held = {name: one for name in names if (one := _at(values, name, registration, day))}
+        if any(name in names for name in Era(day, registration.end, registration, held).lacks()):
+            return False
+    return True
 
 
 def _carry(
