@@ -22,9 +22,12 @@ from smrs.core import clock
 from smrs.gateway import blobs, intake
 from smrs.gateway.flows.reader import Record
 from smrs.gateway.messages import Message
-from smrs.gateway.models import InboundFile, Notice, WaitingNotice
+from smrs.gateway.models import CssMessage, InboundFile, Notice, WaitingNotice
+from smrs.parties.identity import CSS
 from smrs.register import items, models, timeline
 from smrs.register.timeline import OPEN, Dated, Timeline
+
+ROUTE = files.ROUTES["D0205"]
 
 
 def receive(path: Path) -> None:
@@ -34,10 +37,11 @@ def receive(path: Path) -> None:
     assert file.distributor
     context = processor.gather(file.distributor, arrived_at=now, now=now)
     pre_create_historical_record.connect(_link_to_change)
-    for record in files.instruction_records(blobs.lines(file.blob_id)):
-        _process(file, record, context, now)
-    for message in files.confirmations(file, blobs.lines(file.blob_id)):
-        _queue(file, message)
+    with blobs.opened(file.blob_id) as stream:
+        for record in ROUTE.channel.entries(stream):
+            _process(file, record, context, now)
+        for message in ROUTE.closing(file, stream):
+            _queue(file, message)
     file.status = InboundFile.Status.PROCESSED
     file.save()
 
@@ -55,7 +59,7 @@ def _process(file: InboundFile, record: Record, context: Context, now: datetime)
     decision = decide(instruction, before, context, change_id=-1)
     change = _save(file, point, eras, before, decision, now) if decision.after else None
     Outcome(file=file, change=change, **outcomes.describe(decision)).save()
-    for message in (*decision.messages, *files.replies_to(file, [record])(decision)):
+    for message in (*decision.messages, *ROUTE.replies(file, [record])(decision)):
         _queue(file, message, mpan=point.mpan, change_id=change and change.pk)
     setattr(file, decision.verdict, getattr(file, decision.verdict) + 1)
 
@@ -97,9 +101,9 @@ def _save(
         distributor_id=point.distributor_id,
         recorded_at=now,
         actor=str(file.sender),
-        authority=d0205.AUTHORITY,
+        authority=ROUTE.channel.authority,
         effective_date=decision.effective_date,
-        summary=decision.summary,
+        summary=decision.effects[0].summary,
         inbound_file=file,
         line=decision.instruction.line,
     )
@@ -125,6 +129,14 @@ def _save(
 
 
 def _queue(file: InboundFile, message: Message, **about: Any) -> None:
+    if message.recipient == CSS:
+        cause = {
+            "distributor": file.distributor,
+            "inbound_file_id": file.pk,
+            "created_at": clock.now(),
+        }
+        CssMessage(**cause, **about, type=message.flow, data=message.records[0]).save()
+        return
     mpid, role = message.recipient
     address = {"distributor": file.distributor, "recipient_mpid": mpid, "recipient_role": role}
     body = "\n".join(message.records)

@@ -75,13 +75,15 @@ MTC_LLFCS = Table("Valid_MTC_LLFC_Combination", _PARTICIPANT | _MTC | _LLFC, "VM
                   by_distributor=True, serves_checks=True)
 MTC_SSCS = Table("Valid_MTC_SSC_Combination", _PARTICIPANT | _MTC | _SSC, "VMTCSC",
                  by_distributor=True, serves_checks=True)
+DISTRIBUTOR_GROUPS = Table("GSP_Group_Distributor", _PARTICIPANT | _GSP_GROUP, "GGD",
+                           by_distributor=True, serves_checks=True)
 
 TABLES = {table.name: table for table in (
     ROLES, GSP_GROUPS, LLFCS, PROFILE_CLASSES, SSCS, CONSUMPTION_SETS, MTCS, AREA_MTCS, MTC_LLFCS,
     MTC_SSCS,
     Table("Market_Participant", _PARTICIPANT, description="Market Participant Name"),
     Table("Market_Role", _ROLE, description="Market Role Description"),
-    Table("GSP_Group_Distributor", _PARTICIPANT | _GSP_GROUP, "GGD", by_distributor=True),
+    DISTRIBUTOR_GROUPS,
     Table("Valid_MTC_LLFC_SSC_Combination", _PARTICIPANT | _MTC | _LLFC | _SSC, "VMTCLSC",
           by_distributor=True, positions=_COMBINATION | _dated_at("VMTCLSC", 7, 8)),
     Table("Valid_MTC_LLFC_SSC_PC_Combination", _PARTICIPANT | _MTC | _LLFC | _SSC | _PC,

@@ -25,9 +25,11 @@ class OutcomeSerializer(serializers.ModelSerializer):
 
 class RuleSerializer(serializers.Serializer):
     rule = serializers.CharField()
+    instruction = serializers.CharField()
+    code_name = serializers.CharField(help_text="The data item that carries its reason codes.")
     text = serializers.CharField()
     effect = serializers.CharField()
-    reason_codes = serializers.ListField(child=serializers.CharField(), help_text="J0107.")
+    reason_codes = serializers.ListField(child=serializers.CharField())
     source = serializers.CharField()  # type: ignore[assignment]
     additional = serializers.BooleanField(help_text="It goes beyond BSCP501.")
 

@@ -53,5 +53,14 @@ def problem_in(market: Market, era: Era, name: str, day: date) -> str | None:
     return problem(market, name, value, day) if value else None
 
 
+def profile_problem(market: Market, *key: str, day: date) -> str | None:
+    """For a GSP Group, Profile Class and SSC together. Raises `NotLoaded`."""
+    group, profile_class, ssc = key
+    if market.lists(tables.CONSUMPTION_SETS, *key, on=day):
+        return None
+    pair = f"Profile Class {profile_class} with SSC {ssc}"
+    return f"MDD does not list {pair} in GSP Group {group} on {day}."
+
+
 def _a(noun: str) -> str:
     return f"an {noun}" if noun[0] in "AEIOU" else f"a {noun}"

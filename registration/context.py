@@ -19,6 +19,13 @@ class Context:
     # The UK date of arrival, not of processing, so that an outage of ours changes no verdict.
     today: date
     receipt_day: date
+    short_code: str = ""  # The distributor's id, which starts its MPANs.
+    processed_on: date | None = None
+
+    @property
+    def sending_day(self) -> date:
+        """The real date, which decides who is current and what has fallen due."""
+        return self.processed_on or self.today
 
     def must_wait_for(self, table: str) -> bool:
         """Whether an instruction is held when a check needs this missing table (A60)."""

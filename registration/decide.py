@@ -1,20 +1,17 @@
 """Deciding instructions: pure, so that a dry run is the same thing without the save."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, MutableMapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
-from typing import Any
+from typing import Any, NamedTuple
 
-from registration import notices
+from registration import notices, summaries
 from registration.context import Context
-from registration.facts import Facts
-from registration.instructions import SupplierChange
-from registration.rules import SUPPLIER_CHANGE
+from registration.instructions import Instruction
+from registration.rules import BOOKS
 from registration.rules.book import Findings
-from smrs.core.working_days import DAY
 from smrs.gateway.messages import Message
-from smrs.register import items
 from smrs.register.timeline import Timeline
 
 
@@ -24,100 +21,130 @@ class Verdict(StrEnum):
     HELD = "held"  # Neither yet: a check needs MDD that is not loaded (A60).
 
 
+class Effect(NamedTuple):
+    """What an accepted instruction does to one point, which is one Change."""
+
+    change_id: int
+    after: Timeline
+    summary: Sequence[Mapping[str, Any]]
+    messages: Sequence[Message]
+
+
 @dataclass(slots=True)
 class Decision:
-    """`after` is set only if the instruction is accepted and alters the point."""
+    """`before` is the instruction's own point as the rules saw it, if it exists."""
 
-    instruction: SupplierChange
+    instruction: Instruction
     verdict: Verdict
     findings: Findings
-    after: Timeline | None = None
-    change_id: int | None = None
+    before: Timeline | None = None
+    effects: Sequence[Effect] = ()  # Empty if it asked only for what the register already held.
     effective_date: date = date.min
-    summary: Sequence[Mapping[str, Any]] = ()
-    messages: Sequence[Message] = ()
+    reason: str = ""
+    alert: str = ""
+
+    @property
+    def after(self) -> Timeline | None:
+        return self.effects[0].after if self.effects else None
+
+    @property
+    def change_id(self) -> int | None:
+        return self.effects[0].change_id if self.effects else None
+
+    @property
+    def messages(self) -> Sequence[Message]:
+        return [message for effect in self.effects for message in effect.messages]
+
+
+def points_named(instruction: Instruction) -> tuple[str, ...]:
+    return (instruction.mpan, *instruction.linked) if instruction.mpan else instruction.linked
+
+
+def ids_needed(instructions: Sequence[Instruction]) -> int:
+    return sum(1 + len(one.linked) for one in instructions)
 
 
 def decide_all(
-    instructions: Sequence[SupplierChange],
+    instructions: Sequence[Instruction],
     timelines: Mapping[str, Timeline],
     context: Context,
     change_ids: Sequence[int],
     *,
-    waiting: Collection[str | None] = (),
+    waiting: Collection[str] = (),
 ) -> list[Decision]:
     """Decide in order, each against what the last left.
 
     `waiting` lists the points with an earlier instruction on hold, which none may overtake.
     """
-    current, behind = dict(timelines), set(waiting)
+    current, behind, ids = dict(timelines), set(waiting), iter(change_ids)
     decisions = []
-    for instruction, change_id in zip(instructions, change_ids, strict=True):
-        mpan = instruction.mpan
-        if context.market.release is None or (mpan and mpan in behind):
+    for instruction in instructions:
+        named = points_named(instruction)
+        change_id, *more_ids = (next(ids) for _ in range(1 + len(instruction.linked)))
+        if context.market.release is None or not behind.isdisjoint(named):
             decision = Decision(instruction, Verdict.HELD, Findings())
         else:
-            decision = decide(instruction, current.get(mpan or ""), context, change_id)
-        if decision.after:
-            current[decision.after.mpan] = decision.after
-        elif decision.verdict is Verdict.HELD:
-            behind.add(mpan)
+            before = current.get(instruction.mpan or "")
+            linked = {mpan: current[mpan] for mpan in instruction.linked if mpan in current}
+            decision = decide(instruction, before, context, change_id, linked, more_ids)
+        for effect in decision.effects:
+            _remember(current, effect.after)
+        if decision.verdict is Verdict.HELD:
+            behind.update(named)
         decisions.append(decision)
     return decisions
 
 
 def decide(
-    instruction: SupplierChange, before: Timeline | None, context: Context, change_id: int
+    instruction: Instruction,
+    before: Timeline | None,
+    context: Context,
+    change_id: int,
+    linked: Mapping[str, Timeline] | None = None,
+    more_ids: Sequence[int] = (),
 ) -> Decision:
-    facts = Facts(instruction, before, context, change_id)
-    findings = SUPPLIER_CHANGE.check(facts)
+    """`linked` holds the instruction's other points, and `more_ids` a Change id for each."""
+    book = BOOKS[type(instruction)]
+    facts = book.facts(instruction, before, context, change_id, linked or {})
+    findings = book.check(facts)
     if findings.reasons:
-        return Decision(instruction, Verdict.REJECTED, findings)
+        return Decision(instruction, Verdict.REJECTED, findings, before)
     if any(one.could_reject and context.must_wait_for(one.table) for one in findings.not_checked):
-        return Decision(instruction, Verdict.HELD, findings)
-    after = facts.after
-    assert before, "The rules reject an unknown point."
-    assert after, "The rules reject a sender with no Registration."
-    if after == before:
-        return Decision(instruction, Verdict.ACCEPTED, findings)
+        return Decision(instruction, Verdict.HELD, findings, before)
+    steps = [(before, facts.after, change_id)]
+    steps += [
+        (facts.linked[one.mpan], one, n)
+        for one, n in zip(facts.others_after, more_ids, strict=False)
+    ]
+    effects = [
+        Effect(
+            number,
+            new,
+            summaries.of(old, new),
+            notices.between(old, new, context, instruction.sender),
+        )
+        for old, new, number in steps
+        if new and new != old
+    ]
     return Decision(
         instruction,
         Verdict.ACCEPTED,
         findings,
-        after,
-        change_id,
-        facts.days[0],
-        list(_summary(before, after)),
-        notices.between(before, after, context),
+        before,
+        effects,
+        facts.effective_date,
+        facts.reason,
+        facts.alert,
     )
 
 
-def _summary(before: Timeline, after: Timeline) -> Iterator[dict[str, Any]]:
-    """Each value that differs, for the Change and so for the distributor's feed."""
-    if before.details is not after.details:
-        for name in items.UNDATED:
-            if before.details.get(name) != after.details.get(name):
-                yield {
-                    "item": name,
-                    "old": before.details.get(name),
-                    "new": after.details.get(name),
-                }
-    for name in items.DATED:
-        old_values, new_values = before.values.get(name, ()), after.values.get(name, ())
-        if old_values is new_values:
-            continue
-        for day in sorted({one.start for one in set(old_values).symmetric_difference(new_values)}):
-            was, now = before.era_on(day), after.era_on(day)
-            assert was and now  # noqa: PT018
-            old = was.values.get(name)
-            entry = {
-                "item": name,
-                "from_date": str(day),
-                "old": was.value(name),
-                "new": now.value(name),
-            }
-            if now.registration:
-                entry["supply_start_date"] = str(now.registration.start)
-            if old and old.value and old.start < day:
-                entry["old_last_day"] = str(day - DAY)
-            yield entry
+def _remember(current: MutableMapping[str, Timeline], point: Timeline) -> None:
+    """A primary point only reflects its secondaries' links, so keep it in step with them."""
+    earlier = current.get(point.mpan)
+    current[point.mpan] = point
+    old, new = (one.details.get("primary_mpan") if one else None for one in (earlier, point))
+    for mpan in {old, new} if old != new else ():
+        if primary := current.get(mpan or ""):
+            others = set(primary.secondaries) - {point.mpan}
+            secondaries = others | {point.mpan} if mpan == new else others
+            current[primary.mpan] = replace(primary, secondaries=tuple(sorted(secondaries)))

@@ -35,11 +35,36 @@ def set_supplier_items(
             if name not in dated or dated[name].start != measurement_class.start:
                 _put(values, name, Dated(measurement_class.start, None, set_by=change_id))
             _drop_idle_endings(values, name, registration)
-    for earlier, later in pairwise(point.secured):
-        if earlier.start >= registration.start and earlier.end == later.start:
-            _flow_through(point.values, values, earlier, later, change_id)
+    flow_onwards(point.values, values, point.secured, registration, change_id)
     details = {**point.details, **undated} if undated else point.details
     return replace(point, details=details, values=values)
+
+
+def set_values(point: Timeline, dated: Mapping[str, Dated]) -> Timeline:
+    """Set dated items that belong to no Registration."""
+    values = dict(point.values)
+    for name, new in dated.items():
+        _put(values, name, new)
+    return replace(point, values=values)
+
+
+def set_details(point: Timeline, undated: Mapping[str, Any]) -> Timeline:
+    """Set undated items. None clears one."""
+    details = {name: value for name, value in {**point.details, **undated}.items() if value}
+    return point if details == point.details else replace(point, details=details)
+
+
+def flow_onwards(
+    old: Mapping[str, tuple[Dated, ...]],
+    values: Values,
+    secured: Sequence[Registration],
+    changed: Registration,
+    change_id: int,
+) -> None:
+    """Carry a Registration's changes into the copies that each later one opened with."""
+    for earlier, later in pairwise(secured):
+        if earlier.start >= changed.start and earlier.end == later.start:
+            _flow_through(old, values, earlier, later, change_id)
 
 
 def carry_over(values: Values, earlier: Registration, later: Registration, change_id: int) -> None:

@@ -1,81 +1,105 @@
-"""Working through a stored D0205, a chunk to a transaction, so that it can resume anywhere."""
+"""Working through a stored file, a chunk to a transaction, so that it can resume anywhere."""
 
 import hashlib
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from itertools import islice
+from typing import IO, Any
 
 from django.db import transaction
 
 from mdd import queries as mdd
 from registration import processor
-from registration.channels import d0205
+from registration.channels.base import Channel, Origin
 from registration.context import Context
-from registration.decide import Decision, Verdict
+from registration.decide import Decision, Verdict, points_named
+from registration.instructions import Instruction
 from registration.models import Hold
 from smrs.cases import usecases as cases
 from smrs.core import clock, db
 from smrs.core.errors import counted
 from smrs.core.progress import Progress
-from smrs.gateway import blobs, outbox
-from smrs.gateway.flows import reader
-from smrs.gateway.flows.reader import Record
+from smrs.gateway import blobs, handlers, outbox
 from smrs.gateway.messages import Message
 from smrs.gateway.models import InboundFile
 from smrs.register.store import Cause
 
-CHUNK_SIZE = 1000
+CHUNK_SIZE = processor.CHUNK_SIZE
+
+
+@dataclass(frozen=True)
+class Route:
+    """A channel, with any records of its own that it keeps in the database."""
+
+    channel: Channel[Any]
+
+    def instructions(self, file: InboundFile, entries: Sequence[Any]) -> Sequence[Instruction]:
+        """Only reads, since a dry run calls it too."""
+        where = origin(file)
+        return [self.channel.instruction(entry, where) for entry in entries]
+
+    def record(
+        self, file: InboundFile, entries: Sequence[Any], decisions: Sequence[Decision]
+    ) -> None:
+        """Called in each chunk's transaction."""
+
+    def finished(self, file: InboundFile) -> None:
+        """Called once the file has been worked through."""
+
+    def replies(
+        self, file: InboundFile, entries: Sequence[Any]
+    ) -> Callable[[Decision], Sequence[Message]]:
+        by_line, where = {entry.line: entry for entry in entries}, origin(file)
+        return lambda decision: self.channel.replies(
+            by_line[decision.instruction.line], decision, where
+        )
+
+    def closing(self, file: InboundFile, stream: IO[bytes]) -> Sequence[Message]:
+        stream.seek(0)
+        return self.channel.closing(stream, origin(file), file.accepted, file.rejected)
+
+
+ROUTES: dict[str, Route] = {}
+
+
+def register(route: Route) -> None:
+    def count(stream: IO[bytes]) -> int:
+        return sum(1 for _ in route.channel.entries(stream))
+
+    ROUTES[route.channel.flow] = route
+    handlers.HANDLERS[route.channel.flow] = handlers.Handler(count, process)
+
+
+def origin(file: InboundFile) -> Origin:
+    return Origin(file.sender, file.file_id, file.receipt_day)
 
 
 def process(file: InboundFile, progress: Progress) -> bool:
     """The gateway's handler. Returns whether there was anything to do."""
-    conditions = _conditions(_context(file))
+    route, conditions = ROUTES[file.flow], _conditions(_context(file))
     if file.status == InboundFile.Status.HELD and file.held_under == conditions:
         return False
-    if file.held:
-        _retry_holds(file)
-    done = file.accepted + file.rejected + file.held
-    for chunk in db.chunks(
-        islice(instruction_records(blobs.lines(file.blob_id)), done, None), CHUNK_SIZE
-    ):
-        _process_chunk(file, chunk, [])
-        done += len(chunk)
-        progress(f"Processing {file.name}", done, file.received)
-    _finish(file, conditions)
+    with blobs.opened(file.blob_id) as stream:
+        if file.held:
+            _retry_holds(file, route, stream)
+        done = file.accepted + file.rejected + file.held
+        stream.seek(0)
+        for chunk in db.chunks(islice(route.channel.entries(stream), done, None), CHUNK_SIZE):
+            _process_chunk(file, route, chunk, [])
+            done += len(chunk)
+            progress(f"Processing {file.name}", done, file.received)
+        _finish(file, route, stream, conditions)
+    route.finished(file)
     return True
 
 
-def instruction_records(lines: Iterable[str]) -> Iterator[Record]:
-    return (record for record in reader.read(lines)[1] if record.group.id == d0205.GROUP)
-
-
-def replies_to(
-    file: InboundFile, records: Sequence[Record]
-) -> Callable[[Decision], Sequence[Message]]:
-    by_line = {record.line: record for record in records}
-
-    def replies(decision: Decision) -> Sequence[Message]:
-        if decision.verdict is not Verdict.REJECTED:
-            return ()
-        record, reasons = by_line[decision.instruction.line or 0], decision.findings.reasons
-        return [
-            d0205.rejection(record, file.sender, (one.code for one in reasons), file.receipt_day)
-        ]
-
-    return replies
-
-
-def confirmations(file: InboundFile, lines: Iterable[str]) -> list[Message]:
-    file_id = file.file_id or d0205.stand_in_file_id(next(reader.read(lines)[1]))
-    return d0205.confirmations(file.sender, file_id, file.accepted, file.rejected, file.receipt_day)
-
-
 def waiting_points(
-    file: InboundFile, mpans: Iterable[str | None], *, before: Hold | None = None
+    file: InboundFile, instructions: Iterable[Instruction], *, before: Hold | None = None
 ) -> set[str]:
-    """Those of these points for which the same sender has an earlier instruction on hold."""
+    """Those of their points for which the same sender has an earlier instruction on hold."""
     holds = Hold.objects.filter(
-        mpan__any=db.numbers(filter(None, mpans)),
+        mpan__any=db.numbers(mpan for one in instructions for mpan in points_named(one)),
         file__sender_mpid=file.sender_mpid,
         file__sender_role=file.sender_role,
         file__distributor=file.distributor_id,
@@ -93,30 +117,31 @@ def _conditions(context: Context) -> str:
     return hashlib.sha256(f"{context.market.digest} {context.options}".encode()).hexdigest()
 
 
-def _retry_holds(file: InboundFile) -> None:
-    records, line = instruction_records(blobs.lines(file.blob_id)), 0
+def _retry_holds(file: InboundFile, route: Route, stream: IO[bytes]) -> None:
+    entries, line = route.channel.entries(stream), 0
     while holds := list(file.holds.filter(line__gt=line).order_by("line")[:CHUNK_SIZE]):
-        chunk = [next(one for one in records if one.line == hold.line) for hold in holds]
-        _process_chunk(file, chunk, holds)
+        chunk = [next(one for one in entries if one.line == hold.line) for hold in holds]
+        _process_chunk(file, route, chunk, holds)
         line = holds[-1].line
 
 
 @transaction.atomic
-def _process_chunk(file: InboundFile, records: Sequence[Record], holds: Sequence[Hold]) -> None:
-    """`holds` are these records' own, if they have been here before."""
+def _process_chunk(
+    file: InboundFile, route: Route, entries: Sequence[Any], holds: Sequence[Hold]
+) -> None:
+    """`holds` are these entries' own, if they have been here before."""
     assert file.distributor
-    instructions = [d0205.instruction(record, file.sender) for record in records]
+    instructions = route.instructions(file, entries)
     decisions = processor.process(
         file.distributor,
         instructions,
         _context(file),
-        Cause(str(file.sender), d0205.AUTHORITY),
+        Cause(str(file.sender), route.channel.authority),
         file=file,
-        waiting=waiting_points(
-            file, (one.mpan for one in instructions), before=next(iter(holds), None)
-        ),
-        replies=replies_to(file, records),
+        waiting=waiting_points(file, instructions, before=next(iter(holds), None)),
+        replies=route.replies(file, entries),
     )
+    route.record(file, entries, decisions)
     held = {
         one.instruction.line: one.instruction for one in decisions if one.verdict is Verdict.HELD
     }
@@ -133,7 +158,7 @@ def _process_chunk(file: InboundFile, records: Sequence[Record], holds: Sequence
 
 
 @transaction.atomic
-def _finish(file: InboundFile, conditions: str) -> None:
+def _finish(file: InboundFile, route: Route, stream: IO[bytes], conditions: str) -> None:
     assert file.distributor
     now, key = clock.now(), f"held file {file.pk}"
     if file.held:
@@ -149,7 +174,7 @@ def _finish(file: InboundFile, conditions: str) -> None:
         )
     else:
         file.status, file.processed_at = InboundFile.Status.PROCESSED, now
-        entries = [outbox.Entry(one) for one in confirmations(file, blobs.lines(file.blob_id))]
+        entries = [outbox.Entry(one) for one in route.closing(file, stream)]
         outbox.add(file.distributor, entries, receipt_day=file.receipt_day, inbound_file=file)
         cases.close_case(key, now=now)
     file.save(update_fields=["status", "held_under", "processed_at"])

@@ -1,9 +1,10 @@
 """What a party asks for, whatever route it came by."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
-from typing import NamedTuple
+from enum import StrEnum
+from typing import Any, NamedTuple
 
 from smrs.parties.identity import PartyId
 
@@ -11,7 +12,7 @@ from smrs.parties.identity import PartyId
 class Proposed(NamedTuple):
     """What was sent for one item. Any part may be missing: the rules say whether that matters."""
 
-    value: str | None
+    value: Any
     start: date | None = None
     qualifier: str | None = None
 
@@ -21,17 +22,66 @@ class Malformed(NamedTuple):
     cause: str
 
 
-@dataclass(frozen=True, slots=True)
-class SupplierChange:
-    """A supplier's change to its own Registration (BSCP501 3.3).
-
-    `values` is keyed by item. `malformed` is keyed by register file column, `number` or `type`.
-    """
+@dataclass(frozen=True, kw_only=True)
+class Instruction:
+    """`mpan` is None if it could not be read. `malformed` holds each such field, by our name."""
 
     sender: PartyId
     mpan: str | None
-    supply_start_date: date | None
-    values: Mapping[str, Proposed]
-    malformed: Mapping[str, Malformed]
+    malformed: Mapping[str, Malformed] = field(default_factory=dict)
     number: int | None = None
     line: int | None = None
+    linked: tuple[str, ...] = ()  # Other points that it names. They are locked and read too.
+
+
+@dataclass(frozen=True, kw_only=True)
+class SupplierChange(Instruction):
+    """A supplier's change to its own Registration (BSCP501 3.3). `values` is keyed by item."""
+
+    supply_start_date: date | None
+    values: Mapping[str, Proposed]
+
+
+class Action(StrEnum):
+    CREATE = "create"
+    CHANGE = "change"
+    DISCONNECT = "disconnect"
+    RECONNECT = "reconnect"
+
+
+@dataclass(frozen=True, kw_only=True)
+class DistributorChange(Instruction):
+    """BSCP501 3.2, 3.6 and 3.9. A value of None clears its item.
+
+    `cause_date` is when the works finished, or when the distributor heard or decided.
+    """
+
+    action: Action | None
+    from_date: date | None
+    values: Mapping[str, Proposed] = field(default_factory=dict)
+    cause: str | None = None
+    cause_date: date | None = None
+    transliterated: tuple[str, ...] = ()  # Address lines that were not plain text as sent.
+    twins: tuple[str, ...] = ()  # Live points at a new point's address or UPRN.
+
+
+class Event(StrEnum):
+    """What CSS says of a Registration, whichever message says it."""
+
+    PENDING = "pending"
+    SECURED = "secured"
+    CANCELLED = "cancelled"
+    DEACTIVATED = "deactivated"
+    DESCRIBED = "described"  # Its details, with no status: nothing to apply, only to compare.
+
+
+@dataclass(frozen=True, kw_only=True)
+class RegistrationNotice(Instruction):
+    """From CSS, through the ERDA. An `event` of None, if nothing is malformed, asks for nothing."""
+
+    event: Event | None
+    registration_id: str | None = None
+    supplier: str | None = None
+    supply_start_date: date | None = None
+    supply_end_date: date | None = None
+    note: str = ""  # Why it asks for nothing.

@@ -74,3 +74,63 @@ class OpeningPosition(models.Model):
 
     def __str__(self) -> str:
         return f"{self.mpid}:{self.role}"
+
+
+class Due(models.Model):
+    """The next day on which time alone gives a point's parties something to hear."""
+
+    mpan = MpanField("MPAN", primary_key=True)
+    due_on = models.DateField(db_index=True)
+
+    def __str__(self) -> str:
+        return f"{self.mpan} on {self.due_on}"
+
+
+class MpanCounter(models.Model):
+    """The last unique reference tried for a new point that came without an MPAN."""
+
+    distributor = models.OneToOneField(Distributor, primary_key=True, on_delete=models.PROTECT)
+    last = models.BigIntegerField()
+
+    def __str__(self) -> str:
+        return str(self.last)
+
+
+class CssEvent(models.Model):
+    """One message from CSS. A repeat of its event id adds no other."""
+
+    class Status(models.TextChoices):
+        APPLIED = "applied"
+        HELD = "held"
+        DISMISSED = "dismissed"
+
+    distributor = models.ForeignKey(
+        Distributor, on_delete=models.PROTECT, db_index=False, db_constraint=False
+    )
+    file = models.ForeignKey(
+        InboundFile, on_delete=models.PROTECT, db_index=False, db_constraint=False, related_name="+"
+    )
+    line = models.IntegerField()
+    received_at = models.DateTimeField()
+    event_id = models.CharField(max_length=36, null=True)
+    event_type = models.CharField(max_length=60, blank=True)
+    mpan = MpanField("MPAN", null=True, db_index=True)
+    registration_id = models.CharField(max_length=36, null=True)
+    body = models.TextField()
+    status = models.CharField(max_length=10, choices=Status)
+    reasons = models.JSONField()
+    tried_version = models.IntegerField(help_text="Of its point, when it was last held.")
+    note = models.TextField(db_default="", help_text="Who dismissed it, and why.")
+
+    class Meta:
+        verbose_name = "message from CSS"
+        verbose_name_plural = "messages from CSS"
+        constraints = [
+            models.UniqueConstraint(name="css_event_once", fields=["event_id", "distributor"])
+        ]
+        indexes = [
+            models.Index(name="css_event_held", fields=["id"], condition=models.Q(status="held"))
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.event_type or 'Message'} for {self.mpan or 'no known point'}"

@@ -3,12 +3,12 @@
 import pickle
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from itertools import count, islice
 from typing import IO
 
-from registration import files, processor
-from registration.channels import d0205
-from registration.decide import Decision, Verdict, decide_all
-from smrs.core import clock, db, text
+from registration import creation, files, processor
+from registration.decide import Decision, Verdict, decide_all, ids_needed, points_named
+from smrs.core import clock, db
 from smrs.gateway.messages import Message
 from smrs.gateway.models import InboundFile
 from smrs.register import reading
@@ -23,27 +23,29 @@ def decisions(file: InboundFile, stream: IO[bytes]) -> Iterator[tuple[Decision, 
     """Each decision with the messages that it would cause. The unsaved `file` keeps count."""
     assert file.distributor
     context = processor.gather(file.distributor, arrived_at=file.arrived_at, now=clock.now())
+    route, creations = files.ROUTES[file.flow], creation.Creations(file.distributor)
+    change_ids = count(-1, -1)  # Unlike any real one.
     stream.seek(0)
     with db.snapshot(), db.scratch_table("previewed", _COLUMNS):
-        for records in db.chunks(files.instruction_records(text.lines(stream)), files.CHUNK_SIZE):
-            instructions = [d0205.instruction(record, file.sender) for record in records]
-            mpans = {one.mpan for one in instructions if one.mpan}
+        for entries in db.chunks(route.channel.entries(stream), files.CHUNK_SIZE):
+            instructions = creations.prepare(route.instructions(file, entries))
+            mpans = {mpan for one in instructions for mpan in points_named(one)}
             timelines = reading.load(file.distributor, mpans).timelines
-            waiting = files.waiting_points(file, mpans)
+            waiting = files.waiting_points(file, instructions)
             _recall(mpans, timelines, waiting)
-            change_ids = [-record.line for record in records]  # Unlike any real one.
-            decided = decide_all(instructions, timelines, context, change_ids, waiting=waiting)
+            ids = list(islice(change_ids, ids_needed(instructions)))
+            decided = decide_all(instructions, timelines, context, ids, waiting=waiting)
             _remember(decided)
-            replies = files.replies_to(file, records)
+            replies = route.replies(file, entries)
             for decision in decided:
                 setattr(file, decision.verdict, getattr(file, decision.verdict) + 1)
-                yield decision, [*decision.messages, *replies(decision)]
+                answers = () if decision.verdict is Verdict.HELD else replies(decision)
+                yield decision, [*decision.messages, *answers]
 
 
-def closing_messages(file: InboundFile, stream: IO[bytes]) -> list[Message]:
+def closing_messages(file: InboundFile, stream: IO[bytes]) -> Sequence[Message]:
     """What would answer the file as a whole, once `decisions` has counted it."""
-    stream.seek(0)
-    return [] if file.held else files.confirmations(file, text.lines(stream))
+    return [] if file.held else files.ROUTES[file.flow].closing(file, stream)
 
 
 def _recall(mpans: Collection[str], timelines: dict[str, Timeline], waiting: set[str]) -> None:
@@ -61,8 +63,10 @@ def _recall(mpans: Collection[str], timelines: dict[str, Timeline], waiting: set
 def _remember(decided: Sequence[Decision]) -> None:
     lines = []
     for one in decided:
-        if one.instruction.mpan and (one.after or one.verdict is Verdict.HELD):
-            # A copy, which leaves its cached eras behind.
-            pickled = one.after and f"\\x{pickle.dumps(replace(one.after)).hex()}"
-            lines.append(db.line(one.instruction.mpan, one.instruction.line, pickled))
+        line = one.instruction.line
+        if one.verdict is Verdict.HELD:
+            lines += [db.line(mpan, line, None) for mpan in set(points_named(one.instruction))]
+        for effect in one.effects:
+            pickled = pickle.dumps(replace(effect.after))  # A copy leaves its cached eras behind.
+            lines.append(db.line(effect.after.mpan, line, f"\\x{pickled.hex()}"))
     db.copy("previewed", ("mpan", "line", "timeline"), lines)

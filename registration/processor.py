@@ -6,17 +6,22 @@ from datetime import datetime
 from django.db import transaction
 
 from mdd import queries as mdd
-from registration import outcomes
+from registration import creation, notices, outcomes, schedule
 from registration.context import Context
-from registration.decide import Decision, decide_all
-from registration.instructions import SupplierChange
+from registration.decide import Decision, Verdict, decide_all, ids_needed, points_named
+from registration.instructions import Instruction
+from smrs.cases import usecases as cases
 from smrs.core import clock, queries
+from smrs.core.work import Report
+from smrs.core.working_days import DAY
 from smrs.gateway import outbox
 from smrs.gateway.messages import Message
 from smrs.gateway.models import InboundFile
 from smrs.parties import queries as parties
 from smrs.parties.models import Distributor
-from smrs.register import store
+from smrs.register import reading, store
+
+CHUNK_SIZE = 1000
 
 
 def gather(distributor: Distributor, *, arrived_at: datetime, now: datetime) -> Context:
@@ -29,38 +34,86 @@ def gather(distributor: Distributor, *, arrived_at: datetime, now: datetime) -> 
         is_sandbox=queries.is_sandbox(),
         today=clock.london_date(arrived_at),
         receipt_day=calendar.receipt_day(arrived_at),
+        short_code=distributor.short_code,
+        processed_on=clock.london_date(now),
     )
 
 
 @transaction.atomic
 def process(
     distributor: Distributor,
-    instructions: Sequence[SupplierChange],
+    instructions: Sequence[Instruction],
     context: Context,
     cause: store.Cause,
     *,
     file: InboundFile | None = None,
-    waiting: Collection[str | None] = (),
+    waiting: Collection[str] = (),
     replies: Callable[[Decision], Sequence[Message]] = lambda decision: (),
 ) -> list[Decision]:
     """Decide instructions in order and save all that follows, in a fixed number of queries.
 
     `replies` gives the sender's answers in the form of its own route. Those held are not saved.
     """
-    locked = store.lock(distributor, {one.mpan for one in instructions if one.mpan})
-    change_ids = store.reserve_change_ids(len(instructions))
+    instructions = creation.prepare(distributor, instructions)
+    locked = store.lock(distributor, {mpan for one in instructions for mpan in points_named(one)})
+    _send_what_is_due(locked, context)
+    change_ids = store.reserve_change_ids(ids_needed(instructions))
     decisions = decide_all(instructions, locked.timelines, context, change_ids, waiting=waiting)
-    revisions = [
-        store.Revision(change_id, one.after, one.effective_date, one.summary, one.instruction.line)
-        for one, change_id in zip(decisions, change_ids, strict=True)
-        if one.after
-    ]
+    revisions, entries = [], []
+    for one in decisions:
+        for change_id, after, summary, messages in one.effects:
+            line = one.instruction.line
+            revisions.append(
+                store.Revision(change_id, after, one.effective_date, summary, line, one.reason)
+            )
+            entries += [outbox.Entry(message, after.mpan, change_id) for message in messages]
+        if one.verdict is not Verdict.HELD:
+            entries += [
+                outbox.Entry(reply, one.instruction.mpan, one.change_id) for reply in replies(one)
+            ]
     store.save(locked, revisions, cause._replace(inbound_file_id=file.pk if file else None))
+    schedule.put((revision.timeline for revision in revisions), context.sending_day)
     outcomes.save(decisions, file)
-    entries = [
-        outbox.Entry(message, one.instruction.mpan, one.change_id)
-        for one in decisions
-        for message in (*one.messages, *replies(one))
-    ]
     outbox.add(distributor, entries, receipt_day=context.receipt_day, inbound_file=file)
+    _raise_alerts(distributor, decisions)
     return decisions
+
+
+def catch_up() -> Report:
+    """A step of `smrs work`: send what has fallen due by time alone."""
+    report, now = Report(), clock.now()
+    for distributor in Distributor.objects.all():
+        first, last = reading.mpan_range(distributor)
+        count = 0
+        while mpans := schedule.due(first, last, clock.london_date(now), CHUNK_SIZE):
+            with transaction.atomic():
+                context = gather(distributor, arrived_at=now, now=now)
+                _send_what_is_due(store.lock(distributor, mpans), context)
+            count += len(mpans)
+        if count:
+            report.done.append(f"Points of {distributor} with a date that fell due: {count:,}.")
+    return report
+
+
+def _send_what_is_due(locked: store.Locked, context: Context) -> None:
+    """This comes before any change, whose notices take it that the parties are up to date."""
+    due = schedule.take(locked.timelines, context.sending_day)
+    entries = [
+        outbox.Entry(message, mpan)
+        for mpan, day in sorted(due.items())
+        for message in notices.since(locked.timelines[mpan], day - DAY, context)
+    ]
+    outbox.add(locked.distributor, entries, receipt_day=context.receipt_day, inbound_file=None)
+    schedule.put((locked.timelines[mpan] for mpan in due), context.sending_day)
+
+
+def _raise_alerts(distributor: Distributor, decisions: Sequence[Decision]) -> None:
+    now = clock.now()
+    alerts = [
+        cases.Opening(
+            f"change {one.change_id}", f"{one.instruction.mpan}: {one.reason}", one.alert, now
+        )
+        for one in decisions
+        if one.alert and one.effects
+    ]
+    cases.open_cases(distributor, alerts, now=now)

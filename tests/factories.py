@@ -205,7 +205,7 @@ def market(without=(), rows=None):
 def context(today=TODAY, mdd=None, is_sandbox=True, **options):
     admitted = frozenset(PartyId(mpid, "X") for mpid in (*invented.SUPPLIERS, invented.DEPARTED))
     return Context(
-        mdd or market(), Options(**options), Calendar(), admitted, is_sandbox, today, today
+        mdd or market(), Options(**options), Calendar(), admitted, is_sandbox, today, today, "99"
     )
 
 

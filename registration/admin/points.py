@@ -50,7 +50,7 @@ class MeteringPointAdmin(ReadOnlyAdmin):
 
     @admin.display(description="Status today")
     def status(self, row: Any) -> str:
-        return markup.badge(row.timeline.status_on(clock.today()))
+        return markup.badge(row.timeline.status(clock.today()))
 
     def prepare_rows(self, rows: Sequence[Any]) -> None:
         by_distributor: dict[Distributor, dict[str, Any]] = defaultdict(dict)
@@ -102,7 +102,7 @@ def _of_point(
     context: Context = {"address": point_values.address(point), "day": day}
     if day and (era := point.era_on(day)):
         context |= {
-            "status": point.status_on(day),
+            "status": point.status_on(day, clock.today()),
             "lacks": point_values.lacks(point, era, day),
             "groups": point_values.groups(point, era, day, record.distributor.mpid),
         }

@@ -1,20 +1,22 @@
 """A supplier's D0205 as instructions, and the D0203 and D0172 that answer it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from typing import Any
+from typing import IO, Any
 
+from registration.channels.base import Channel, Origin
+from registration.decide import Decision
 from registration.instructions import Malformed, Proposed, SupplierChange
+from smrs.core import text
+from smrs.gateway.flows import reader
 from smrs.gateway.flows.dictionary import FIELDS
 from smrs.gateway.flows.reader import Record
 from smrs.gateway.flows.supplier_layouts import D0172, D0203, D0205
 from smrs.gateway.messages import Message
-from smrs.parties.identity import PartyId
+from smrs.parties.identity import SUPPLIER, PartyId
 from smrs.register import items
 
-FLOW = D0205.name
 GROUP = "452"
-AUTHORITY = "BSCP501 3.3"
 _TYPE = "SP02"
 _MOST_IN_A_COUNT = 99_999
 
@@ -26,6 +28,26 @@ for _item in _CARRIED:
     _parts |= {_item.qualifier.j: _item.qualifier.name} if _item.qualifier else {}
     _COLUMNS |= _parts
     _ITEM_OF |= dict.fromkeys(_parts, _item)
+
+
+class D0205Channel(Channel[Record]):
+    flow = D0205.name
+    authority = "BSCP501 3.3"
+
+    def entries(self, stream: IO[bytes]) -> Iterator[Record]:
+        return (one for one in reader.read(text.lines(stream))[1] if one.group.id == GROUP)
+
+    def instruction(self, entry: Record, origin: Origin) -> SupplierChange:
+        return instruction(entry, origin.sender)
+
+    def replies(self, entry: Record, decision: Decision, origin: Origin) -> Sequence[Message]:
+        codes = [reason.code for reason in decision.findings.reasons]
+        return [rejection(entry, origin.sender, codes, origin.receipt_day)] if codes else ()
+
+    def closing(
+        self, stream: IO[bytes], origin: Origin, accepted: int, rejected: int
+    ) -> Sequence[Message]:
+        return summary_of(stream, origin, accepted, rejected)
 
 
 def instruction(record: Record, sender: PartyId) -> SupplierChange:
@@ -42,13 +64,13 @@ def instruction(record: Record, sender: PartyId) -> SupplierChange:
                 fields.get(item.qualifier.j) if item.qualifier else None,
             )
     return SupplierChange(
-        sender,
-        fields.get("J0003"),
-        fields.get("J0049"),
-        values,
-        malformed,
-        fields.get("J0109"),
-        record.line,
+        sender=sender,
+        mpan=fields.get("J0003"),
+        supply_start_date=fields.get("J0049"),
+        values=values,
+        malformed=malformed,
+        number=fields.get("J0109"),
+        line=record.line,
     )
 
 
@@ -74,19 +96,23 @@ def confirmations(
     sender: PartyId, file_id: str, accepted: int, rejected: int, receipt_day: date
 ) -> list[Message]:
     """A file's counts. Provisional: counts too large for one record continue in the next."""
-    messages = []
+    messages, kind = [], "SP90" if sender.role == SUPPLIER else "DC90"
     while accepted or rejected:
         good = min(accepted, _MOST_IN_A_COUNT)
         bad = min(rejected, _MOST_IN_A_COUNT - good)
-        record = D0172["357"].write(None, "SP90", receipt_day, file_id, good + bad, good, bad)
+        record = D0172["357"].write(None, kind, receipt_day, file_id, good + bad, good, bad)
         messages.append(Message(sender, D0172.name, [record]))
         accepted, rejected = accepted - good, rejected - bad
     return messages
 
 
-def stand_in_file_id(first: Record) -> str:
+def summary_of(stream: IO[bytes], origin: Origin, accepted: int, rejected: int) -> list[Message]:
     """A Pool file may have no id for the D0172 to quote. Provisional: use its sequence number."""
-    return str(first.decode()[0].get("J0330", 0))[-10:]
+    file_id = origin.file_id
+    if not file_id:
+        first = next(reader.read(text.lines(stream))[1])
+        file_id = str(first.decode()[0].get("J0330", 0))[-10:]
+    return confirmations(origin.sender, file_id, accepted, rejected, origin.receipt_day)
 
 
 def _code(item: items.Item, value: Any) -> str | None:

@@ -1,6 +1,6 @@
-"""The validation rules (BSCP501 4.2). Importing each module adds its rules to the book."""
+"""The validation rules (BSCP501 4.2): a book for each kind of instruction."""
 
-from registration.rules import authority, combinations, dates, form, market_data  # noqa: F401
-from registration.rules.book import SUPPLIER_CHANGE
+from registration.rules import css, distributor, supplier  # noqa: F401
+from registration.rules.book import BOOKS
 
-__all__ = ["SUPPLIER_CHANGE"]
+__all__ = ["BOOKS"]

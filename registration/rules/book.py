@@ -7,7 +7,8 @@ from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
 from mdd.market import NotLoaded
-from registration.facts import Facts
+from registration.instructions import Instruction
+from registration.processes.base import BaseFacts
 from smrs.core.options import Options
 
 Check = Callable[..., str | None]
@@ -19,7 +20,7 @@ class Rule:
     code: str  # Ours. Never reuse one.
     source: str
     check: Check
-    # Its J0107 code. A mapping gives one for each field, and the check is run for each field sent.
+    # Its flow's code. A mapping gives one for each field, and the check is run for each field sent.
     reason: str | Mapping[str, str] = ""
     on: Collection[str] = ()  # If given, it runs only when one of these items is sent.
     warns: bool = False
@@ -37,7 +38,7 @@ class Rule:
 
 
 class Finding(NamedTuple):
-    code: str  # J0107. A warning may have none.
+    code: str
     message: str
     rule: str
 
@@ -56,7 +57,14 @@ class Findings:
 
 
 class RuleBook:
-    def __init__(self) -> None:
+    """The rules for one kind of instruction. `code_name` is the data item in which a flow reports
+    their reasons. With none, each reason is its rule's own code."""
+
+    def __init__(
+        self, kind: type[Instruction], facts: type[BaseFacts], title: str, *, code_name: str = ""
+    ) -> None:
+        BOOKS[kind] = self
+        self.facts, self.title, self.code_name = facts, title, code_name
         self.rules: dict[str, Rule] = {}
         self._plan = lru_cache(maxsize=2048)(self._make_plan)
 
@@ -82,7 +90,7 @@ class RuleBook:
 
         return add
 
-    def check(self, facts: Facts) -> Findings:
+    def check(self, facts: BaseFacts) -> Findings:
         """Run every rule that bears on the instruction, and report every failure."""
         findings, options = Findings(), facts.context.options
         for rule, reason, name in self._plan(facts.named):
@@ -95,7 +103,7 @@ class RuleBook:
                 continue
             if message:
                 found = findings.reasons if rule.rejects(options) else findings.warnings
-                found.append(Finding(reason, message, rule.code))
+                found.append(Finding(reason or rule.code, message, rule.code))
         return findings
 
     def _make_plan(self, named: frozenset[str]) -> list[tuple[Rule, str, str]]:
@@ -108,4 +116,4 @@ class RuleBook:
         return plan
 
 
-SUPPLIER_CHANGE = RuleBook()
+BOOKS: dict[type[Instruction], RuleBook] = {}

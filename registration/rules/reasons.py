@@ -40,6 +40,8 @@ MEANINGS = {
     "61": "The Registration was withdrawn",
     "62": "The point has migrated to MHHS",
 }
+# The meanings of each data item that carries reasons.
+BY_DATA_ITEM = {"J0107": MEANINGS}
 
 # For each dated item: the code for a bad value, and the code for a bad date.
 _DATED = {

@@ -18,6 +18,7 @@ NHH_COLLECTORS = ("NDCA", "NDCB", "BOTH")
 HH_COLLECTORS = ("HDCA", "HDCB", "BOTH")
 METER_OPERATORS = ("MOPA", "MOPB", "MOPC")
 UMSO, METER_ADMINISTRATOR, SMSO, ASSET_PROVIDER = "UMSO", "MADM", "SMSO", "MAPA"
+DCC, GDCC = "DCCO", "GDCC"
 # Held every agent's role, and a supplier's, until the end of 2020.
 DEPARTED = "GONE"
 
@@ -48,7 +49,8 @@ _ROLES = {
     "3": ("Unmetered Supplies Operator", (UMSO,)),
     "4": ("Meter Administrator", (METER_ADMINISTRATOR,)),
     "5": ("Smart Metering System Operator", (SMSO,)),
-    "8": ("Meter Asset Provider", (ASSET_PROVIDER,)),
+    "Z": ("Non-core role", (DCC, GDCC)),
+    "8": ("Meter Asset Provider", (ASSET_PROVIDER, "MAPB")),
 }
 _ALWAYS = ("01/04/1996", "")
 
@@ -79,6 +81,7 @@ def write_release(folder: Path, distributor: str, short_code: str, number: int =
     write(tables.ROLES, roles)
     write(TABLES["Market_Role"], ((role, name) for role, (name, _) in _ROLES.items()))
     write(tables.GSP_GROUPS, GSP_GROUPS.items())
+    write(tables.DISTRIBUTOR_GROUPS, ((distributor, group, *_ALWAYS) for group in GSP_GROUPS))
     write(tables.LLFCS, ((distributor, t.llfc, *_ALWAYS, t.description) for t in TARIFFS))
     write(tables.PROFILE_CLASSES, ((t.profile_class, *_ALWAYS, t.description) for t in profiled))
     write(tables.SSCS, ((t.ssc, *_ALWAYS, _rates(t)) for t in profiled))

@@ -1,15 +1,16 @@
 """The columns of the register file and the meter file, and how their cells are read."""
 
+import difflib
 import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from smrs.core import formats
-from smrs.core.errors import BadValue, quoted
+from smrs.core import formats, tables
+from smrs.core.errors import BadValue, Refused, quoted
 from smrs.register import items, records
 
 # How SQL clients write an empty cell. NULL would otherwise pass for a participant id.
-_EMPTY = frozenset(("", "NULL", "\\N"))
+EMPTY = frozenset(("", "NULL", "\\N"))
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#+)")
 _END_DATES = ("supply_end_date", "disconnection_date", "green_deal_end_date", "removal_date")
 
@@ -70,11 +71,9 @@ def parse(
     """The values of the cells that are not empty, and what is wrong with the row."""
     values, faults = {}, []
     for column, text in zip(columns, cells, strict=True):
-        if text not in _EMPTY:
+        if text not in EMPTY:
             try:
-                if text[0] == "#" and _SPREADSHEET_ERROR.fullmatch(text):
-                    raise BadValue("is a spreadsheet's error, not a value")
-                if (value := _PARSERS[column](text)) is not None:
+                if (value := parse_cell(column, text)) is not None:
                     values[column] = value
             except BadValue as error:
                 faults.append(f"{column} {quoted(text)} {error}")
@@ -83,3 +82,18 @@ def parse(
     values.pop("mpan", None)
     values.pop("status", None)
     return values, faults
+
+
+def parse_cell(column: str, text: str) -> Any:
+    """Raises `BadValue`. None stands for a way of writing "no value"."""
+    if text[0] == "#" and _SPREADSHEET_ERROR.fullmatch(text):
+        raise BadValue("is a spreadsheet's error, not a value")
+    return _PARSERS[column](text)
+
+
+def refuse_misspelt(name: str, table: tables.Table, known: Sequence[str]) -> None:
+    """A column of notes may be ignored. One that was meant to be ours would lose data."""
+    absent = {tables.fold(column): column for column in known if column not in table.columns}
+    for heading in table.unknown:
+        if near := difflib.get_close_matches(tables.fold(heading), absent, 1, cutoff=0.85):
+            raise Refused(f"{name}: there is no column {quoted(heading)}. Is it {absent[near[0]]}?")

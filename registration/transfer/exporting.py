@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from typing import Any
 
-from smrs.core import tables
+from smrs.core import clock, tables
 from smrs.parties.models import Distributor
 from smrs.register import reading, records
 
@@ -13,10 +13,11 @@ def write_register(
     out: tables.Writable, distributor: Distributor, *, on: date | None, known_at: datetime | None
 ) -> int:
     """A row for each point on a day or, with no day, for each era. Call it in a `db.snapshot`."""
+    today = clock.london_date(known_at or clock.now())
 
     def rows() -> Iterator[Any]:
         for point in reading.every_timeline(distributor, known_at=known_at):
-            for record in [records.on(point, on)] if on else records.history(point):
+            for record in [records.on(point, on, today)] if on else records.history(point):
                 if record:
                     yield record.values()
 

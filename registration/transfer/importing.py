@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from mdd import queries as mdd
+from registration import creation, schedule
 from registration.models import OpeningPosition, RegisterImport
 from registration.notices import aggregators
 from registration.notices.aggregator_view import Lookback
@@ -45,7 +46,7 @@ def import_register(
 ) -> Result:
     """Raises `Refused`, listing the faults by line, if any row cannot be stored."""
     with db.scratch_table(staging.TABLE, staging.COLUMNS):
-        db.lock(f"import {distributor.pk}")  # A new point has no row to lock.
+        creation.lock(distributor)
         # Checked as they come, or PostgreSQL would keep millions of checks for the commit.
         db.execute("SET CONSTRAINTS ALL IMMEDIATE")
         run = _Run(distributor, files, actor, now, dry_run)
@@ -106,6 +107,7 @@ class _Run:
         self._check_primaries(revisions)
         if locked and not self.faults:
             store.save(locked, revisions, self._cause)
+            schedule.put((revision.timeline for revision in revisions), self._today)
             _reconcile([revision.timeline for revision in revisions])
             for revision in revisions:
                 if revision.timeline.mpan not in held:

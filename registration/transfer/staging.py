@@ -1,6 +1,5 @@
 """Bringing each point's rows together, in a temporary table, whatever the files' order or size."""
 
-import difflib
 import hashlib
 import io
 import json
@@ -13,7 +12,7 @@ from typing import IO
 from registration.transfer import columns
 from registration.transfer.assembly import Row
 from smrs.core import db, mpans, tables
-from smrs.core.errors import BadValue, Faults, Refused, quoted
+from smrs.core.errors import BadValue, Faults, quoted
 from smrs.core.progress import Progress
 from smrs.parties.models import Distributor
 
@@ -67,7 +66,7 @@ def stage(
             faults=faults,
         )
         file.columns, file.ignored, file.notes = table.columns, table.unknown, table.notes
-        _refuse_misspelt_columns(file)
+        columns.refuse_misspelt(file.name, table, layout.columns)
         for rows in db.chunks(table.rows, 2000):
             lines = _lines(index, file, rows, distributor, faults)
             db.copy(TABLE, ("mpan", "file", "line", "cells"), lines)
@@ -130,12 +129,3 @@ def _lines(
             faults.add(line, cause, file.name)
         else:
             yield f"{mpan}\t{index}\t{line}\t{db.cell(json.dumps(cells))}"
-
-
-def _refuse_misspelt_columns(file: File) -> None:
-    """A column of notes may be ignored. One that was meant to be ours would lose data."""
-    absent = {tables.fold(name): name for name in file.layout.columns if name not in file.columns}
-    for heading in file.ignored:
-        if near := difflib.get_close_matches(tables.fold(heading), absent, 1, cutoff=0.85):
-            meant = absent[near[0]]
-            raise Refused(f"{file.name}: there is no column {quoted(heading)}. Is it {meant}?")

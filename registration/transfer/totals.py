@@ -28,7 +28,7 @@ class Totals:
         self.points += 1
         self.eras += len(point.eras)
         self.registrations += len(point.registrations)
-        self.by_status[point.status_on(today)] += 1
+        self.by_status[point.status(today)] += 1
         era = point.era_on(today)
         self.by_supplier[era.registration.supplier if era and era.registration else "none"] += 1
 

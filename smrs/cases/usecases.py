@@ -1,7 +1,25 @@
+from collections.abc import Sequence
 from datetime import datetime
+from typing import NamedTuple
+
+from simple_history.utils import bulk_create_with_history
 
 from smrs.cases.models import Case
 from smrs.parties.models import Distributor
+
+
+class Opening(NamedTuple):
+    key: str
+    title: str
+    detail: str
+    due_at: datetime
+
+
+def open_cases(distributor: Distributor, openings: Sequence[Opening], *, now: datetime) -> None:
+    """Raise many cases at once, under keys that have never been used."""
+    if openings:
+        new = [Case(distributor=distributor, opened_at=now, **one._asdict()) for one in openings]
+        bulk_create_with_history(new, Case, default_date=now)
 
 
 def open_case(

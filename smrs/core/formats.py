@@ -134,6 +134,27 @@ def text(width: int, *, plain: bool = False) -> Format:
     return Format(parse, f"up to {width} characters", width=width)
 
 
+def plain_text(value: str) -> str:
+    """The nearest text that a flow file can carry: no accents, and straight quotation marks."""
+    if not value.isascii():
+        from anyascii import anyascii
+
+        value = anyascii(value.replace("\xa3", "GBP"))
+    return (
+        " ".join(value.replace("|", "/").split())
+        if "|" in value or not value.isprintable()
+        else value
+    )
+
+
+def plain_address(value: str) -> str:
+    """An address line from the distributor. A | or a line break is refused, not guessed at."""
+    line = text(40, plain=True).parse(plain_text(text(400).parse(value)).strip())
+    if not line:
+        raise BadValue("has no character that flow files can carry")
+    return str(line)
+
+
 DATE = Format(parse_date, "a date", kind="date")
 MPAN = Format(mpans.parse, "an MPAN core", kind="mpan")
 MPID = code("[A-Z0-9]{4}", 4, "a participant id of four characters")

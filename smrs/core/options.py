@@ -3,11 +3,12 @@
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from smrs.core import formats
 from smrs.core.errors import BadValue
 
 
-def _option(default: Any, meaning: str, choices: tuple[str, ...] = ()) -> Any:
-    return field(default=default, metadata={"meaning": meaning, "choices": choices})
+def _option(default: Any, meaning: str, choices: tuple[str, ...] = (), most: int = 120) -> Any:
+    return field(default=default, metadata={"meaning": meaning, "choices": choices, "most": most})
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,16 @@ class Options:
     d0213: str = _option(
         "send", "The D0213 that tells a later supplier of a change (A33)", ("send", "withhold")
     )
+    d0260: str = _option(
+        "send",
+        "The D0260 that gives a new supplier the old one's details (A33)",
+        ("send", "withhold"),
+    )
+    bulk_change_threshold: int = _option(
+        20_000, "Points whose agents one supplier may change in a day unapproved (A41)", most=10**7
+    )
+    dcc_mpid: str = _option("DCCO", "The participant that sets the DCC Service Flag")
+    gdcc_mpid: str = _option("GDCC", "The participant that sends Green Deal dates (A39)")
     missing_mdd_table: str = _option(
         "hold-if-live",
         "An instruction with a check whose MDD table is not loaded (A60)",
@@ -53,9 +64,12 @@ def parse(name: str, text: str) -> Any:
             raise BadValue(f"is not one of {', '.join(choices)}")
         return text
     if isinstance(option.default, int):
-        if not (text.isascii() and text.isdigit() and len(text) < 4 and 1 <= int(text) <= 120):
-            raise BadValue("is not a whole number from 1 to 120")
+        most = option.metadata["most"]
+        if not (text.isascii() and text.isdigit() and len(text) < 10 and 1 <= int(text) <= most):
+            raise BadValue(f"is not a whole number from 1 to {most}")
         return int(text)
+    if isinstance(option.default, str):
+        return formats.MPID.parse(text)
     return tuple(text.replace(",", " ").split())
 
 

@@ -7,9 +7,11 @@ class GatewayConfig(AppConfig):
     def ready(self) -> None:
         from smrs.core import work
         from smrs.gateway import collection, dispatch, processing
+        from smrs.gateway.css import sending
 
         work.register(work.Step("collect", collection.collect, 10, "inbound", then=("process",)))
         work.register(
-            work.Step("process", processing.process_due, 20, "inbound", then=("dispatch",))
+            work.Step("process", processing.process_due, 20, "inbound", then=("dispatch", "css"))
         )
         work.register(work.Step("dispatch", dispatch.dispatch, 80, "outbound"))
+        work.register(work.Step("css", sending.send, 85, "css"))

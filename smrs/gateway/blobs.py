@@ -1,8 +1,10 @@
 """Files kept in the database, written and read a chunk at a time."""
 
 import io
+import tempfile
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import count
 from typing import IO
 
@@ -48,6 +50,16 @@ def chunks(blob_id: int) -> Iterator[bytes]:
         if not rows:
             return
         yield zlib.decompress(rows[0][0])
+
+
+@contextmanager
+def opened(blob_id: int) -> Iterator[IO[bytes]]:
+    """A copy that can be read again and again, on disk if it is large."""
+    with tempfile.SpooledTemporaryFile(8 * CHUNK_SIZE) as copy:
+        for chunk in chunks(blob_id):
+            copy.write(chunk)
+        copy.seek(0)
+        yield copy
 
 
 def lines(blob_id: int) -> Iterator[str]:

@@ -12,6 +12,7 @@ from smrs.core.work import Report
 from smrs.gateway import folders, intake
 from smrs.gateway.flows import envelopes, reader
 from smrs.gateway.models import InboundFile, Sighting
+from smrs.parties.identity import CSS
 
 TIME_TO_FINISH = timedelta(minutes=5)
 
@@ -30,7 +31,7 @@ def collect() -> Report:
                 report.failures.append(f"{name} cannot be collected: {error.strerror}.")
                 continue
             if not file:
-                report.warnings.append(f"{name} has no trailer yet, so it is left to finish.")
+                report.warnings.append(f"{name} is not whole yet, so it is left to finish.")
             elif file.status == InboundFile.Status.REFUSED:
                 report.warnings.append(str(Refused(f"{name} was refused:", file.faults)))
             else:
@@ -59,7 +60,8 @@ def _take(path: Path) -> InboundFile | None:
         status = os.fstat(stream.fileno())
         arrived_at = min(datetime.fromtimestamp(status.st_mtime, UTC), now)
         key = hashlib.sha256(repr((path, status.st_size, status.st_mtime_ns)).encode()).hexdigest()
-        if not _has_trailer(stream):
+        is_css = intake.looks_like_css(stream)
+        if not (_ends_whole(stream) if is_css else _has_trailer(stream)):
             # A modification time in our future would otherwise never grow five minutes old.
             sighting, _ = Sighting.objects.get_or_create(key=key, defaults={"seen_at": arrived_at})
             arrived_at = sighting.seen_at
@@ -67,10 +69,20 @@ def _take(path: Path) -> InboundFile | None:
                 return None
         if not os.access(path.parent, os.W_OK):  # Else it would be stored again at every pass.
             raise PermissionError(0, "its folder is not writable")
-        file = intake.store(stream, intake.Arrival(path.name, "gateway", arrived_at), now=now)
+        file = intake.store(
+            stream,
+            intake.Arrival(path.name, "gateway", arrived_at, CSS if is_css else None),
+            now=now,
+        )
     path.unlink()
     Sighting.objects.filter(key=key).delete()
     return file
+
+
+def _ends_whole(stream: IO[bytes]) -> bool:
+    """JSON Lines has no trailer, so it should be renamed into place. This catches most slips."""
+    stream.seek(max(stream.seek(0, os.SEEK_END) - 64, 0))
+    return stream.read().rstrip().endswith(b"}")
 
 
 def _has_trailer(stream: IO[bytes]) -> bool:

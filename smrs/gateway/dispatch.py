@@ -22,6 +22,7 @@ from smrs.parties.models import Distributor
 # Bounds the memory that one file takes. A longer queue goes out as several files.
 NOTICES_AT_ONCE = 50_000
 SANDBOX_FLAG = "TR01"
+_FIRST = ("D0217", "D0260")
 _UNDELIVERED = "gateway folder"
 _RECIPIENT = ("recipient_mpid", "recipient_role")
 
@@ -55,12 +56,6 @@ def dispatch() -> Report:
 def _build(distributor: Distributor, party: PartyId, *, is_sandbox: bool) -> bool:
     """Make a file for each flow from the oldest waiting notices. Returns whether more wait."""
     sequence = sequences.lock(distributor, party)
-    if not sequence and not is_sandbox:
-        raise Refused(
-            f"Its last numbers are not known. Run `smrs parties sequence {party} --file N"
-            " --instruction N`, with 0 for a party that has never been sent anything."
-        )
-    sequence = sequence or models.Sequence(**sequences.address(distributor, party))
     rows = db.fetch(
         f"""
         WITH taken AS (
@@ -75,18 +70,33 @@ def _build(distributor: Distributor, party: PartyId, *, is_sandbox: bool) -> boo
         """,
         [distributor.pk, *party, NOTICES_AT_ONCE],
     )
-    by_flow: dict[str, list[tuple[int, str]]] = {}
+    files: dict[tuple[str, str], list[tuple[int, str]]] = {}
     for notice_id, flow, body in rows:
-        by_flow.setdefault(flow, []).append((notice_id, body))
-    for flow, notices in by_flow.items():
-        _write_file(sequence, flow, notices, is_sandbox=is_sandbox, now=clock.now())
-    sequence.save()
+        heading, _, rest = (
+            body.partition("\n") if writer.has_heading(BY_NAME[flow]) else ("", "", body)
+        )
+        files.setdefault((flow, heading), []).append((notice_id, rest))
+    uses_numbers = any(writer.is_numbered(BY_NAME[flow]) for flow, _ in files)
+    if uses_numbers and not sequence and not is_sandbox:
+        raise Refused(
+            f"Its last numbers are not known. Run `smrs parties sequence {party} --file N"
+            " --instruction N`, with 0 for a party that has never been sent anything."
+        )
+    sequence = sequence or models.Sequence(**sequences.address(distributor, party))
+    # A supplier must hear that a point is its own before it hears anything else of it.
+    for flow, heading in sorted(files, key=lambda key: key[0] not in _FIRST):
+        _write_file(
+            sequence, flow, heading, files[flow, heading], is_sandbox=is_sandbox, now=clock.now()
+        )
+    if uses_numbers:
+        sequence.save()
     return len(rows) == NOTICES_AT_ONCE
 
 
 def _write_file(
     sequence: models.Sequence,
     flow_name: str,
+    heading: str,
     notices: Sequence[tuple[int, str]],
     *,
     is_sandbox: bool,
@@ -94,9 +104,11 @@ def _write_file(
 ) -> None:
     distributor, flow = sequence.distributor, BY_NAME[flow_name]
     [file_pk] = db.reserve_ids(OutboundFile, 1)
-    first = sequence.last_instruction + 1
-    sequence.last_file += 1
-    sequence.last_instruction += len(notices)
+    is_numbered, first = writer.is_numbered(flow), 1
+    if is_numbered:
+        first = sequence.last_instruction + 1
+        sequence.last_file += 1
+        sequence.last_instruction += len(notices)
     header = envelopes.Header(
         envelope=envelopes.BY_NAME[queries.options_on(clock.london_date(now)).envelope],
         file_id=f"S{file_pk:09}",
@@ -109,9 +121,11 @@ def _write_file(
 
     def instructions() -> Iterator[str]:
         for number, (_, body) in enumerate(notices, start=first):
-            yield from writer.with_number(body, number).split("\n")
+            yield from (writer.with_number(body, number) if is_numbered else body).split("\n")
 
-    records = chain(writer.sequence_record(flow, sequence.last_file), instructions())
+    records = chain(
+        [heading] if heading else writer.sequence_record(flow, sequence.last_file), instructions()
+    )
     lines = list(writer.write(header, records))
     _check(lines)
     blob = blobs.Writer()
@@ -123,9 +137,9 @@ def _write_file(
         **sequences.address(distributor, sequence.recipient),
         flow=flow_name,
         file_id=header.file_id,
-        sequence_number=sequence.last_file,
+        sequence_number=sequence.last_file if is_numbered else None,
         first_instruction=first,
-        last_instruction=sequence.last_instruction,
+        last_instruction=first + len(notices) - 1,
         blob=blob.blob,
         size=blob.size,
         created_at=now,

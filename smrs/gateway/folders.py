@@ -12,8 +12,8 @@ def inbound() -> Path:
     return Path(settings.SMRS_GATEWAY, "in")
 
 
-def outbound() -> Path:
-    return Path(settings.SMRS_GATEWAY, "out", "dtn")
+def outbound(route: str = "dtn") -> Path:
+    return Path(settings.SMRS_GATEWAY, "out", route)
 
 
 def _drafts() -> Path:
@@ -23,11 +23,11 @@ def _drafts() -> Path:
 def make() -> None:
     # Customers' data passes through, so others are shut out. The gateway may join our group.
     Path(settings.SMRS_GATEWAY).mkdir(mode=0o750, parents=True, exist_ok=True)
-    for folder in inbound(), outbound(), _drafts():
+    for folder in inbound(), outbound(), outbound("css"), _drafts():
         folder.mkdir(parents=True, exist_ok=True)
 
 
-def publish(name: str, chunks: Iterable[bytes]) -> None:
+def publish(name: str, chunks: Iterable[bytes], route: str = "dtn") -> None:
     """Make a file appear in the outbound folder whole, and durably, or not at all."""
     make()
     draft = _drafts() / uuid.uuid4().hex
@@ -36,10 +36,10 @@ def publish(name: str, chunks: Iterable[bytes]) -> None:
             out.writelines(chunks)
             out.flush()
             os.fsync(out.fileno())
-        draft.replace(outbound() / name)
+        draft.replace(outbound(route) / name)
     finally:
         draft.unlink(missing_ok=True)
-    folder = os.open(outbound(), os.O_RDONLY)
+    folder = os.open(outbound(route), os.O_RDONLY)
     try:
         os.fsync(folder)
     finally:

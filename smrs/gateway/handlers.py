@@ -1,7 +1,8 @@
-"""Where higher apps say which flows they take."""
+"""Where higher apps say which files they take."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import IO
 
 from smrs.core.progress import Progress
 from smrs.gateway.models import InboundFile
@@ -9,7 +10,8 @@ from smrs.gateway.models import InboundFile
 
 @dataclass(frozen=True)
 class Handler:
-    instruction_group: str  # The record that starts each instruction.
+    # Reads a whole file and returns how many instructions it has. Raises `Refused`.
+    count: Callable[[IO[bytes]], int]
     # Carries on from wherever the file had reached. Returns whether it decided or held anything.
     process: Callable[[InboundFile, Progress], bool]
 

@@ -1,6 +1,7 @@
 """Taking a file in: check its envelope and structure, and store it whatever the verdict."""
 
 import hashlib
+import re
 from dataclasses import dataclass
 from datetime import datetime
 from typing import IO
@@ -14,8 +15,9 @@ from smrs.gateway import blobs
 from smrs.gateway.flows import envelopes, reader
 from smrs.gateway.flows.envelopes import Header
 from smrs.gateway.handlers import HANDLERS
+from smrs.gateway.messages import CSS_MESSAGES, DISTRIBUTORS_FILE
 from smrs.gateway.models import InboundFile
-from smrs.parties.identity import SMRA, PartyId
+from smrs.parties.identity import CSS, DISTRIBUTOR, SMRA, PartyId
 from smrs.parties.models import Distributor
 
 Status, Refusal = InboundFile.Status, InboundFile.Refusal
@@ -54,18 +56,17 @@ def inspect(stream: IO[bytes], arrival: Arrival) -> InboundFile:
         file.sender_mpid, file.sender_role = arrival.sender
     try:
         stream.seek(0)
-        header, records = reader.read(text.lines(stream))
-        if refusal := _address(file, header, arrival):
+        if kind := _other_kind(stream, arrival):
+            refusal = _address_other(file, kind, stream, arrival)
+        else:
+            refusal = _address(file, reader.read(text.lines(stream))[0], arrival)
+        if refusal:
             return _refuse(file, refusal[0], [f"line 1: {refusal[1]}"])
-        group = HANDLERS[header.flow.name].instruction_group
-        file.received = sum(record.group.id == group for record in records)
+        stream.seek(0)
+        file.received = HANDLERS[file.flow].count(stream)
     except Refused as unreadable:
-        return _refuse(file, Refusal.UNREADABLE, unreadable.details)
-    stream.seek(0)
-    digest = hashlib.sha256()
-    for _, record in reader.numbered(text.lines(stream)):
-        digest.update(f"{record}\n".encode())
-    file.digest = digest.hexdigest()
+        return _refuse(file, Refusal.UNREADABLE, unreadable.details or [unreadable.summary])
+    file.digest = _digest(stream, f"{file.distributor} {kind}" if kind else "")
     _mark_if_duplicate(file)
     return file
 
@@ -95,6 +96,55 @@ def store(stream: IO[bytes], arrival: Arrival, *, now: datetime) -> InboundFile:
     return file
 
 
+def looks_like_css(stream: IO[bytes]) -> bool:
+    stream.seek(0)
+    opening = stream.read(64).lstrip(b"\xef\xbb\xbf \t\r\n")
+    stream.seek(0)
+    return opening.startswith(b"{")
+
+
+def _other_kind(stream: IO[bytes], arrival: Arrival) -> str | None:
+    """Which kind of file this is, if it is no flow. Those name no sender, so the route must."""
+    if arrival.sender == CSS:
+        return CSS_MESSAGES
+    is_distributors = (
+        arrival.sender and arrival.sender.role == DISTRIBUTOR and not header_of(stream)
+    )
+    stream.seek(0)
+    return DISTRIBUTORS_FILE if is_distributors else None
+
+
+def _address_other(
+    file: InboundFile, kind: str, stream: IO[bytes], arrival: Arrival
+) -> tuple[str, str] | None:
+    file.flow, served = kind, list(Distributor.objects.all())
+    candidates = [arrival.distributor] if arrival.distributor else served
+    if kind == DISTRIBUTORS_FILE:
+        candidates = [one for one in candidates if one.mpid == file.sender_mpid]
+    elif len(candidates) > 1:
+        first = re.search(rb"\b([0-9]{2})[0-9]{11}\b", stream.read(1 << 16))
+        candidates = [one for one in candidates if first and one.short_code == first[1].decode()]
+    if not candidates:
+        return Refusal.WRONGLY_ADDRESSED, f"it is not for {' or '.join(map(str, served))}"
+    file.distributor = candidates[0]
+    return None
+
+
+def _digest(stream: IO[bytes], context: str) -> str:
+    """Of a text file's records, so that the same file with other line ends is still a duplicate."""
+    digest = hashlib.sha256(context.encode())
+    stream.seek(0)
+    is_workbook = stream.read(2) == b"PK"
+    stream.seek(0)
+    if is_workbook:
+        while data := stream.read(1 << 20):
+            digest.update(data)
+    else:
+        for _, record in reader.numbered(text.lines(stream)):
+            digest.update(f"{record}\n".encode())
+    return digest.hexdigest()
+
+
 def _address(file: InboundFile, header: Header, arrival: Arrival) -> tuple[str, str] | None:
     """Note who the file is from and for. Returns the reason to refuse it, if there is one."""
     flow, sender, recipient = header.flow, header.sender, header.recipient
@@ -115,7 +165,7 @@ def _address(file: InboundFile, header: Header, arrival: Arrival) -> tuple[str, 
     if (sender.role, SMRA) not in flow.routes:
         return Refusal.WRONGLY_ADDRESSED, f"role {sender.role} may not send us a {flow.name}"
     if flow.name not in HANDLERS:
-        return Refusal.NOT_TAKEN, f"the service takes {', '.join(HANDLERS)}, not {flow.name}"
+        return Refusal.NOT_TAKEN, f"the service does not take a {flow.name}"
     if header.test_flag != envelopes.LIVE and not queries.is_sandbox():
         return Refusal.TEST_DATA, f"it is flagged {quoted(header.test_flag)}, not OPER"
     return None

@@ -5,10 +5,23 @@ from typing import NamedTuple
 
 from smrs.parties.identity import PartyId
 
+# What stands for the flow's name in inbound files that are no flow.
+DISTRIBUTORS_FILE = "LDSO"
+CSS_MESSAGES = "CSS"
+
 
 class Message(NamedTuple):
-    """One instruction of a flow, as records made by `Group.write`."""
+    """One instruction of a flow, as records made by `Group.write`. For CSS, `flow` is the
+    message type and the one record is its data as JSON."""
 
     recipient: PartyId
     flow: str
     records: Sequence[str]
+
+
+class Entry(NamedTuple):
+    """A message, with the point and the Change that it is about."""
+
+    message: Message
+    mpan: str | None = None
+    change_id: int | None = None

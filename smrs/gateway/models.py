@@ -1,3 +1,4 @@
+from django.contrib.postgres.functions import RandomUUID
 from django.db import models
 
 from smrs.core.fields import MpanField
@@ -47,7 +48,6 @@ class InboundFile(models.Model):
     route = models.TextField(help_text="How it came, or who brought it.")
     blob = models.ForeignKey(Blob, on_delete=models.PROTECT, related_name="+")
     size = models.BigIntegerField()
-    # Of its records, so that the same file with other line ends is still a duplicate.
     digest = models.CharField(max_length=64, blank=True)
     arrived_at = models.DateTimeField()
     receipt_day = models.DateField()
@@ -66,6 +66,7 @@ class InboundFile(models.Model):
     held = models.IntegerField(default=0)
     # What its instructions were held under. They are tried again only once that changes.
     held_under = models.CharField(max_length=64, blank=True)
+    is_bulk = models.BooleanField(default=False, help_text="It waits in a queue of its own.")
     retry_at = models.DateTimeField(null=True)
     processed_at = models.DateTimeField(null=True)
 
@@ -87,7 +88,9 @@ class InboundFile(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.flow} {self.file_id} from {self.sender}" if self.flow else self.name
+        if not self.flow:
+            return self.name
+        return f"{self.flow} {self.file_id or self.name} from {self.sender}"
 
     @property
     def sender(self) -> PartyId:
@@ -149,7 +152,8 @@ class SequenceStart(Addressed, Audited):
 class OutboundFile(Addressed):
     flow = models.CharField(max_length=5)
     file_id = models.CharField(max_length=10)
-    sequence_number = models.BigIntegerField()
+    # None for a flow that carries no numbers. Its instructions are then counted from 1.
+    sequence_number = models.BigIntegerField(null=True)
     first_instruction = models.BigIntegerField()
     last_instruction = models.BigIntegerField()
     blob = models.ForeignKey(Blob, on_delete=models.PROTECT, related_name="+")
@@ -168,13 +172,14 @@ class OutboundFile(Addressed):
         ]
 
     def __str__(self) -> str:
-        return f"{self.flow} {self.sequence_number} to {self.recipient}"
+        return f"{self.flow} {self.sequence_number or self.file_id} to {self.recipient}"
 
     @property
     def name(self) -> str:
         """Sorts in sending order for each recipient."""
         parts = self.distributor.mpid, self.recipient_role, self.recipient_mpid
-        return f"{'_'.join(parts)}_{self.sequence_number:012}_{self.flow}.txt"
+        number = f"{self.sequence_number:012}" if self.sequence_number else self.file_id
+        return f"{'_'.join(parts)}_{number}_{self.flow}.txt"
 
 
 class Notice(Addressed):
@@ -222,3 +227,44 @@ class SentNotice(models.Model):
 
     def __str__(self) -> str:
         return f"instruction {self.instruction_number}"
+
+
+class CssMessage(models.Model):
+    """One message for CSS, saved with the change that caused it. Ids are each point's order."""
+
+    class State(models.TextChoices):
+        QUEUED = "queued"
+        SENT = "sent"  # In the gateway's folder, or taken by CSS's first check.
+        CONFIRMED = "confirmed"  # By CSS's later check.
+        REJECTED = "rejected"
+        DISMISSED = "dismissed"  # Rejected, and staff have settled it another way.
+
+    distributor = models.ForeignKey(
+        Distributor, on_delete=models.PROTECT, db_index=False, db_constraint=False
+    )
+    message_id = models.UUIDField(db_default=RandomUUID(), unique=True)
+    type = models.CharField(max_length=40)
+    data = models.TextField(help_text="As JSON.")
+    mpan = MpanField("MPAN", db_index=True)
+    change_id = models.BigIntegerField(null=True)
+    inbound_file_id = models.BigIntegerField(null=True)
+    created_at = models.DateTimeField()
+    state = models.CharField(max_length=10, choices=State, db_default="queued")
+    attempts = models.IntegerField(db_default=0)
+    retry_at = models.DateTimeField(null=True)
+    error = models.TextField(db_default="")
+    sent_at = models.DateTimeField(null=True)
+
+    class Meta:
+        verbose_name = "message to CSS"
+        verbose_name_plural = "messages to CSS"
+        indexes = [
+            models.Index(
+                name="css_unfinished",
+                fields=["state", "id"],
+                condition=models.Q(state__in=["queued", "rejected"]),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.type} for {self.mpan}"

@@ -2,21 +2,18 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import NamedTuple
 
 from smrs.core import db
-from smrs.gateway.messages import Message
+from smrs.gateway.css import outbound
+from smrs.gateway.messages import Entry
 from smrs.gateway.models import InboundFile, Notice, WaitingNotice
+from smrs.parties.identity import CSS
 from smrs.parties.models import Distributor
+
+__all__ = ["Entry", "add"]
 
 _ADDRESS = ("distributor_id", "recipient_mpid", "recipient_role")
 _COLUMNS = ("id", *_ADDRESS, "flow", "body", "mpan", "change_id", "receipt_day", "inbound_file_id")
-
-
-class Entry(NamedTuple):
-    message: Message
-    mpan: str | None = None
-    change_id: int | None = None
 
 
 def add(
@@ -27,6 +24,9 @@ def add(
     inbound_file: InboundFile | None,
 ) -> None:
     """Call this with the points locked: the ids taken here are each recipient's order."""
+    for_css = [entry for entry in entries if entry.message.recipient == CSS]
+    entries = [entry for entry in entries if entry.message.recipient != CSS]
+    outbound.add(distributor, for_css, inbound_file.pk if inbound_file else None)
     cause = db.line(receipt_day, inbound_file and inbound_file.pk)
     notices, waiting = [], []
     for notice_id, (message, mpan, change_id) in zip(

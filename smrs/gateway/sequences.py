@@ -28,7 +28,7 @@ def carry_on_from(
     where = address(distributor, party)
     sequence = lock(distributor, party) or Sequence(**where)
     goes_back = last_file < sequence.last_file or last_instruction < sequence.last_instruction
-    if goes_back and OutboundFile.objects.filter(**where).exists():
+    if goes_back and OutboundFile.objects.filter(**where, sequence_number__isnull=False).exists():
         raise Refused(
             f"{party} has already been sent file {sequence.last_file} and instruction"
             f" {sequence.last_instruction}. A number is never used twice."

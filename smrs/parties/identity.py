@@ -41,7 +41,7 @@ class PartyId(NamedTuple):
     role: str
 
     def __str__(self) -> str:
-        return f"{self.mpid}:{self.role}"
+        return f"{self.mpid}:{self.role}" if self.role else self.mpid
 
     def is_well_formed(self) -> bool:
         return bool(re.fullmatch("[A-Z0-9]{4}:[A-Z0-9]", str(self)))
@@ -53,3 +53,6 @@ class PartyId(NamedTuple):
             return cls(formats.MPID.parse(mpid), formats.ROLE.parse(role))
         except BadValue:
             raise BadValue("is not a party written MPID:ROLE, such as BGAS:X") from None
+
+
+CSS = PartyId("CSS", "")  # It is no market participant, so it has no role.

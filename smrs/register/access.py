@@ -41,13 +41,13 @@ def view(
     """
     day = on or today
     if party == (distributor_mpid, identity.DISTRIBUTOR):
-        return records.on(point, on or max(today, point.eras[0].start))
+        return records.on(point, on or max(today, point.eras[0].start), today)
     if party.role not in _VIEWS:
         return None
     name, columns = _VIEWS[party.role]
     for era in point.eras:
         if day < era.end and (era.start <= day or not on) and _is_party_to(era, name, party):
-            row = records.record(point, era, max(day, era.start))
+            row = records.record(point, era, max(day, era.start), today)
             return {column: value for column, value in row.items() if column in columns}
     return None
 

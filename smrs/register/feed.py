@@ -7,7 +7,7 @@ from smrs.parties.models import Distributor
 from smrs.register.models import SettledChange
 
 COLUMNS = (
-    "number mpan recorded_at actor supply_start_date item from_date old new old_last_day"
+    "number mpan recorded_at actor supply_start_date item from_date old new old_last_day unmetered"
 ).split()
 
 

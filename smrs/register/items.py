@@ -81,6 +81,13 @@ MEASUREMENT_CLASSES = {
 ENERGISATION_STATUSES = {"E": "energised", "D": "de-energised"}
 AGENT_TYPES = {"H": "half hourly", "N": "non half hourly"}
 IHD_STATUSES = {"I": "installed", "D": "declined", "E": "existing", "F": "failed"}
+DISCONNECTION_CAUSES = {
+    "dcusa": "Disconnection under DCUSA",
+    "not-needed": "An additional point that is not needed",
+    "decision": "The distributor's own decision",
+    "cmrs": "Transfer to CMRS",
+}
+_CAUSE = formats.choice(DISCONNECTION_CAUSES, {key.upper(): key for key in DISCONNECTION_CAUSES})
 _FLOWS = {"I": "import", "E": "export"}
 _DCC_FLAGS = {"A": "active", "I": "installed", "N": "non-active"}
 _METERED = {"Y": "metered", "N": "unmetered"}
@@ -113,6 +120,12 @@ UNDATED = ADDRESS_LINES | _by_name(
          need=Need.CREATE, meanings=_METERED, default="Y"),
     Item("ers_id", "ERS Metering System Id", _LDSO, formats.text(20)),
     Item("disconnection_date", "Disconnection Date", _LDSO, formats.DATE, "J0473"),
+    Item("disconnection_cause", "Cause of disconnection", _LDSO, _CAUSE),
+    Item("deregistration_date", "De-registration notice received", Owner.ERDA, formats.DATE),
+    Item("metered_changed", "Metered Indicator has had its one change", _LDSO, formats.YES_OR_NO),
+    Item("shared_main_mpan", "Main point of a shared meter", _LDSO, formats.MPAN),
+    Item("exempt_generation", "Exemptable Generating Plant with export in CMRS", _LDSO,
+         formats.YES_OR_NO),
     Item("mhhs_from", "MHHS from", Owner.ERDA, formats.DATE),
     Item("green_deal_start_date", "Green Deal start", _SUPPLIER, formats.DATE, "J1787",
          also_owner=Owner.GDCC),

@@ -56,6 +56,12 @@ def _history() -> Any:
     return history(bases=[Caused], history_user_id_field=user, no_db_index=["id", "distributor"])
 
 
+def _where_set(name: str, column: str) -> models.Index:
+    return models.Index(
+        name=name, fields=[column], condition=models.Q(**{f"{column}__isnull": False})
+    )
+
+
 class MeteringPoint(models.Model):
     mpan = MpanField("MPAN", primary_key=True)
     distributor = models.ForeignKey(Distributor, on_delete=models.PROTECT, db_index=False)
@@ -65,11 +71,10 @@ class MeteringPoint(models.Model):
     class Meta:
         indexes = [
             models.Index(name="point_postcode", fields=["postcode"]),
-            models.Index(
-                name="point_primary",
-                fields=["primary_mpan"],
-                condition=models.Q(primary_mpan__isnull=False),
-            ),
+            _where_set("point_uprn", "uprn"),
+            _where_set("point_primary", "primary_mpan"),
+            _where_set("point_shared_main", "shared_main_mpan"),
+            _where_set("point_disconnected", "disconnection_date"),
         ]
 
     def __str__(self) -> str:
@@ -110,6 +115,15 @@ class Registration(models.Model):
     css_registration_id = models.CharField(max_length=36, null=True, blank=True)
     history = _history()
 
+    class Meta:
+        indexes = [
+            models.Index(
+                name="registration_pending",
+                fields=["point"],
+                condition=models.Q(standing="pending"),
+            )
+        ]
+
     def __str__(self) -> str:
         return f"{self.point_id} {self.supplier} {self.effective}"
 
@@ -145,7 +159,7 @@ class Change(models.Model):
     authority = models.TextField()
     reason = models.TextField()
     effective_date = models.DateField()
-    # For each value set: item, from_date, old and new. Empty when the whole point is new.
+    # For each value set: item, from_date, old and new. Empty for an import.
     summary = models.JSONField()
     inbound_file = models.ForeignKey(
         "gateway.InboundFile", null=True, on_delete=models.PROTECT, db_index=False, related_name="+"

@@ -47,10 +47,10 @@ def last_day(end: date) -> date | None:
     return None if end == OPEN else end - DAY
 
 
-def record(point: Timeline, era: Era, day: date) -> dict[str, Any]:
+def record(point: Timeline, era: Era, day: date, today: date = OPEN) -> dict[str, Any]:
     """Every column, in order, with None where there is no value. `day` decides the status."""
     row: dict[str, Any] = {**_BLANK, **point.details}
-    row.update(mpan=point.mpan, from_date=era.start, status=point.status_on(day).value)
+    row.update(mpan=point.mpan, from_date=era.start, status=point.status_on(day, today).value)
     if supply := era.registration:
         row.update(
             supplier=supply.supplier,
@@ -72,9 +72,9 @@ def record(point: Timeline, era: Era, day: date) -> dict[str, Any]:
     return row
 
 
-def on(point: Timeline, day: date) -> dict[str, Any] | None:
+def on(point: Timeline, day: date, today: date = OPEN) -> dict[str, Any] | None:
     era = point.era_on(day)
-    return record(point, era, day) if era else None
+    return record(point, era, day, today) if era else None
 
 
 def history(point: Timeline) -> list[dict[str, Any]]:

@@ -135,6 +135,7 @@ PARTS = (ERAS, REGISTRATIONS, METERS)
 POINT_TABLE = models.MeteringPoint._meta.db_table
 POINT_HISTORY_TABLE = history_table(models.MeteringPoint)
 POINT_COLUMNS = tuple(items.UNDATED)
+_MPAN_COLUMNS = [name for name, item in items.UNDATED.items() if item.format.kind == "mpan"]
 
 
 def point_line(details: Mapping[str, Any]) -> str:
@@ -143,6 +144,7 @@ def point_line(details: Mapping[str, Any]) -> str:
 
 def parse_point(row: Sequence[Any]) -> dict[str, Any]:
     details = {name: value for name, value in zip(POINT_COLUMNS, row, strict=True) if value}
-    if "primary_mpan" in details:
-        details["primary_mpan"] = str(details["primary_mpan"])
+    for name in _MPAN_COLUMNS:
+        if name in details:
+            details[name] = str(details[name])
     return details

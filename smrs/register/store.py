@@ -15,8 +15,8 @@ from smrs.register.models import Change
 from smrs.register.timeline import Timeline
 
 _CHANGE_COLUMNS = (
-    "id point_id version recorded_at effective_date summary line distributor_id actor"
-    " authority reason user_id inbound_file_id"
+    "id point_id version recorded_at effective_date summary line reason"
+    " distributor_id actor authority user_id inbound_file_id"
 ).split()
 _HISTORY_COLUMNS = [
     "history_type",
@@ -45,6 +45,7 @@ class Revision(NamedTuple):
     effective_date: date
     summary: Sequence[Mapping[str, Any]] = ()
     line: int | None = None
+    reason: str = ""  # Besides any of the whole batch.
 
 
 @dataclass
@@ -100,22 +101,24 @@ def save(locked: Locked, revisions: Sequence[Revision], cause: Cause) -> None:
     """Record the revisions in order. History gets every step, and the tables only the last."""
     now = clock.now()  # Read under the lock, so that no earlier Change can follow a later one.
     stamp, distributor_id = now.isoformat(), locked.distributor.pk
-    shared = db.line(distributor_id, *cause)
-    tail = db.line(cause.reason or None, cause.user_id)
+    shared = db.line(
+        distributor_id, cause.actor, cause.authority, cause.user_id, cause.inbound_file_id
+    )
+    user = db.cell(cause.user_id)
     current, latest = dict(locked.timelines), dict(locked.latest)
     points = _Points(distributor_id)
     parts = [_Rows(part, locked.loaded.row_ids) for part in rows.PARTS]
     changes = []
-    for change_id, after, effective_date, summary, line in revisions:
-        mpan = after.mpan
+    for change_id, after, effective_date, summary, line, own_reason in revisions:
+        mpan, reason = after.mpan, db.cell(". ".join(filter(None, (cause.reason, own_reason))))
         version, previous = latest.get(mpan, (0, now))
         latest[mpan] = version + 1, max(previous, now)
         at = stamp if previous <= now else previous.isoformat()  # Even if the clock was set back.
         changes.append(
             f"{change_id}\t{mpan}\t{version + 1}\t{at}\t{effective_date}"
-            f"\t{db.cell(json.dumps(summary))}\t{db.cell(line)}\t{shared}"
+            f"\t{db.cell(json.dumps(summary))}\t{db.cell(line)}\t{reason}\t{shared}"
         )
-        history = f"{change_id}\t{at}\t{tail}"
+        history = f"{change_id}\t{at}\t{reason or db.NULL}\t{user}"
         before, current[mpan] = current.get(mpan), after
         points.revise(before, after, history)
         for part in parts:

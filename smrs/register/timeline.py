@@ -184,7 +184,19 @@ class Timeline:
                 return era
         return None
 
-    def status_on(self, day: date) -> Status:
+    def status(self, today: date) -> Status:
+        """Where the point stands. A Registration or an Energisation Status counts from when it is
+        accepted, even if its date is still to come (A46)."""
+        if self.details.get("disconnection_date", OPEN) <= today:
+            return Status.DISCONNECTED
+        if "energisation_status" in self.values:
+            return Status.TRADED
+        return Status.REGISTERED if self.secured else Status.NEW
+
+    def status_on(self, day: date, today: date = OPEN) -> Status:
+        """For a day before today, that is what its own data warrants."""
+        if day >= today:
+            return self.status(day)
         if self.details.get("disconnection_date", OPEN) <= day:
             return Status.DISCONNECTED
         era = self.era_on(day)

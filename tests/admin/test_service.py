@@ -6,7 +6,7 @@ import pytest
 from django.contrib.auth.models import User
 
 from registration.models import RegisterImport
-from registration.rules import SUPPLIER_CHANGE
+from registration.rules import BOOKS
 from smrs.core import queries
 from smrs.core.models import Holiday, Setting
 from tests import factories
@@ -156,7 +156,7 @@ class TestTheRuleCatalogue:
         rows = boss.open("rules").part("rules").rows
 
         assert {cells[0]: cells[4].endswith("Additional") for cells in rows} == {
-            code: rule.is_additional for code, rule in SUPPLIER_CHANGE.rules.items()
+            code: rule.is_additional for book in BOOKS.values() for code, rule in book.rules.items()
         }
 
 

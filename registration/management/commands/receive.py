@@ -16,19 +16,21 @@ from smrs.gateway.messages import Message
 from smrs.gateway.models import InboundFile
 from smrs.parties import queries
 from smrs.parties.commands import add_distributor_argument
-from smrs.parties.identity import PartyId
+from smrs.parties.identity import CSS, PartyId
 
 Status = InboundFile.Status
 
 
 def _sender(text: str) -> PartyId:
-    if text.upper() in ("CSS", "DIP"):
-        raise BadValue("sends no flow files, and those are all that the service takes")
+    if text.upper() == "CSS":
+        return CSS
+    if text.upper() == "DIP":
+        raise BadValue("is not a sender that the service takes")
     return PartyId.parse(text)
 
 
 class Command(commands.Command):
-    help = "Store and process inbound flow files."
+    help = "Store and process inbound files."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("files", nargs="+", type=Path, metavar="FILE")
@@ -36,8 +38,8 @@ class Command(commands.Command):
             "--from",
             dest="sender",
             type=commands.argument(_sender),
-            metavar="PARTY",
-            help="refuse a file whose header names another sender",
+            metavar="PARTY|CSS",
+            help="who sent it. A flow file names its own sender",
         )
         parser.add_argument("--dry-run", action="store_true", help="show what would happen")
         parser.add_argument("--json", action="store_true", help="print one object for each file")

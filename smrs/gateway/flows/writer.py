@@ -40,10 +40,19 @@ def write(header: Header, records: Iterable[str]) -> Iterator[str]:
     yield f"{last}{envelope.ending}\n"
 
 
+def is_numbered(flow: Flow) -> bool:
+    """Whether its files have sequence numbers, and its instructions numbers of ours."""
+    return flow.top[0].refs == ["J0330"]
+
+
+def has_heading(flow: Flow) -> bool:
+    """Whether one record of data opens each file, which its instructions must share."""
+    return flow.top[0].most == 1 and bool(flow.top[0].children) and not is_numbered(flow)
+
+
 def sequence_record(flow: Flow, number: int) -> list[str]:
     """The record that opens a file with its sequence number, if the flow has one."""
-    first = flow.top[0]
-    return [first.write(number)] if first.refs == ["J0330"] else []
+    return [flow.top[0].write(number)] if is_numbered(flow) else []
 
 
 def with_number(record: str, number: int) -> str:

@@ -22,9 +22,12 @@ def test_every_rule_has_words_a_clause_and_a_reason_code_if_it_can_reject():
 
 
 def test_every_code_that_a_rule_gives_is_explained_and_no_other():
-    given = {code for entry in catalogue.entries() for code in entry["reason_codes"]}
+    given = {name: set() for name in reasons.BY_DATA_ITEM}
+    for entry in catalogue.entries():
+        if entry["code_name"]:
+            given[entry["code_name"]].update(entry["reason_codes"])
 
-    assert given == set(reasons.MEANINGS)
+    assert given == {name: set(meanings) for name, meanings in reasons.BY_DATA_ITEM.items()}
 
 
 def test_rules_beyond_bscp501_are_marked():

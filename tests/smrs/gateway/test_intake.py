@@ -53,7 +53,11 @@ def drop(content, name="file.txt", at=NOW):
         ),
         (GOOD.replace("|X|ALFA|", "|M|ALFA|"), "wrongly-addressed", "line 1: role M may not"),
         (GOOD.replace("|X|ALFA|", "|X|../a|"), "unreadable", "line 1: its sender"),
-        (GOOD.replace("D0205001", "D0386001"), "not-taken", "line 1: the service takes D0205"),
+        (
+            GOOD.replace("D0205001|X", "D0023001|B"),
+            "not-taken",
+            "line 1: the service does not take",
+        ),
         (b"", "unreadable", "line 1: the file is empty"),
         (bytes(range(256)) * 20, "unreadable", "line 1: a flow file starts with"),
         (GOOD[:70].encode() + b"9" * 200_000, "unreadable", "line 3: is longer than"),

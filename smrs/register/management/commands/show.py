@@ -52,7 +52,7 @@ class Command(commands.Command):
         if not point:
             raise Refused(f"{mpan} {'was' if args.known_at else 'is'} not in the register.")
         day = args.on or max(clock.today(), point.eras[0].start)
-        record = records.on(point, day)
+        record = records.on(point, day, clock.london_date(args.known_at or clock.now()))
         if not record:
             raise Refused(f"{mpan} has no record on {day}: it starts on {point.eras[0].start}.")
         meters = records.meters(point, day)

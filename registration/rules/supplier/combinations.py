@@ -5,12 +5,12 @@ from datetime import date
 
 from mdd import tables
 from registration import codes
-from registration.facts import Facts
-from registration.rules.book import SUPPLIER_CHANGE
+from registration.processes.supplier import Facts
+from registration.rules.supplier.book import BOOK
 from smrs.register import items
 from smrs.register.timeline import Era
 
-rule = SUPPLIER_CHANGE.rule
+rule = BOOK.rule
 
 _CLASS = "measurement_class"
 _DATA_AGENTS = ("data_aggregator", "data_collector")
@@ -73,13 +73,11 @@ def profile_is_valid_in_the_gsp_group(facts: Facts) -> str | None:
     names = ("gsp_group", *items.PROFILE)
     for era in facts.eras_changing(*items.PROFILE):
         key = [era.value(name) or "" for name in names]
-        if all(key) and not (era.kind and era.kind.half_hourly):
-            day = _since(era, *names)
-            if not facts.market.lists(tables.CONSUMPTION_SETS, *key, on=day):
-                return (
-                    f"MDD does not list Profile Class {key[1]} with SSC {key[2]}"
-                    f" in GSP Group {key[0]} on {day}."
-                )
+        applies = all(key) and not (era.kind and era.kind.half_hourly)
+        if problem := applies and codes.profile_problem(
+            facts.market, *key, day=_since(era, *names)
+        ):
+            return problem
     return None
 
 

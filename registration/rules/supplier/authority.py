@@ -1,13 +1,13 @@
 """Rules on who is asking: is this the sender's point, day and item?"""
 
 from registration import codes
-from registration.facts import Facts
-from registration.rules.book import SUPPLIER_CHANGE
+from registration.processes.supplier import Facts
+from registration.rules.supplier.book import BOOK
 from smrs.core.working_days import DAY
 from smrs.register import items
 from smrs.register.timeline import Standing
 
-rule = SUPPLIER_CHANGE.rule
+rule = BOOK.rule
 
 _OTHERS_ITEMS = [name for name, item in items.ITEMS.items() if item.owner != items.Owner.SUPPLIER]
 

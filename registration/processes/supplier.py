@@ -1,11 +1,11 @@
-"""An instruction set against its point: what the rules look at."""
+"""A supplier changes its agents or settlement data."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date
 
 from registration import edits
-from registration.context import Context
 from registration.instructions import Proposed, SupplierChange
+from registration.processes.base import BaseFacts
 from smrs.parties.identity import SUPPLIER
 from smrs.register import items
 from smrs.register.timeline import Dated, Era, Registration, Timeline
@@ -13,31 +13,27 @@ from smrs.register.timeline import Dated, Era, Registration, Timeline
 NO_PROFILE_CLASS = "00"
 
 
-class Facts:
-    """`after` is the point as it would stand, with as much of the instruction as can be applied.
+class Facts(BaseFacts):
+    """Unless the sender has a Registration here, `registration` and `after` are None, and no rule
+    says anything of the point's data."""
 
-    Unless the sender has a Registration here, `registration` and `after` are None, and no rule
-    says anything of the point's data.
-    """
+    instruction: SupplierChange
 
-    def __init__(
-        self, instruction: SupplierChange, before: Timeline | None, context: Context, change_id: int
-    ) -> None:
-        self.instruction, self.before, self.context = instruction, before, context
-        self.market, self.malformed = context.market, instruction.malformed
+    def work_out(self) -> None:
+        self.malformed = self.instruction.malformed
         self.registration = self._find_registration()
         self.proposed = self._move_early_dates()
         self.ignored: list[str] = []
         self.changes: dict[str, Dated] = {}
-        self.after: Timeline | None = None
         # Each era of the Registration that would differ, with the items that differ in it.
         self.altered: list[tuple[Era, set[str]]] = []
-        if before and self.registration:
-            self._apply(before, self.registration, change_id)
+        if self.before and self.registration:
+            self._apply(self.before, self.registration, self.change_id)
         elif self.proposed.get("profile_class", (None,))[0] == NO_PROFILE_CLASS:
             del self.proposed["profile_class"]
         self.named = frozenset((*self.proposed, *self.malformed))
-        self.days = sorted({self.day_of(name) for name in self.proposed}) or [context.today]
+        self.days = sorted({self.day_of(name) for name in self.proposed}) or [self.context.today]
+        self.effective_date = self.days[0]
 
     def day_of(self, name: str) -> date:
         """When an item takes effect. With no date of its own, that is as soon as it can."""

@@ -2,12 +2,12 @@
 
 from mdd.market import NotLoaded
 from registration import codes
-from registration.facts import Facts
+from registration.processes.supplier import Facts
 from registration.rules import reasons
-from registration.rules.book import SUPPLIER_CHANGE
+from registration.rules.supplier.book import BOOK
 from smrs.register import items
 
-rule = SUPPLIER_CHANGE.rule
+rule = BOOK.rule
 
 _MAY_GO_STALE = ("gsp_group", "llfc", *items.PROFILE, *items.AGENTS)
 

@@ -2,13 +2,13 @@
 
 from datetime import date
 
-from registration.facts import Facts
+from registration.processes.supplier import Facts
 from registration.rules import reasons
-from registration.rules.book import SUPPLIER_CHANGE
+from registration.rules.supplier.book import BOOK
 from smrs.core.working_days import add_months
 from smrs.register import items
 
-rule = SUPPLIER_CHANGE.rule
+rule = BOOK.rule
 
 _AMEND = "Ask for a manual amendment (BSCP603)."
 

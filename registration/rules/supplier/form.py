@@ -1,12 +1,12 @@
 """Rules on the instruction alone: is it whole, and can its values be read?"""
 
-from registration.facts import Facts
+from registration.processes.supplier import Facts
 from registration.rules import reasons
-from registration.rules.book import SUPPLIER_CHANGE
+from registration.rules.supplier.book import BOOK
 from smrs.core.errors import quoted
 from smrs.register import items
 
-rule = SUPPLIER_CHANGE.rule
+rule = BOOK.rule
 
 _IDENTIFYING = {
     "number": "Instruction number",

@@ -1,0 +1,1 @@
+"""The ERDA's side of the Central Switching Service: what comes in, and what is missing."""

@@ -1,0 +1,232 @@
+"""CSS's messages. Each is kept, takes effect once, and is held with an urgent case if it cannot."""
+
+import json
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import cached_property
+from typing import IO
+
+from django.db import transaction
+from django.db.models import F, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
+
+from registration import files, processor
+from registration.channels import css_format
+from registration.channels.base import Channel, Origin
+from registration.decide import Decision, Verdict
+from registration.instructions import Instruction, Malformed, RegistrationNotice
+from registration.models import CssEvent
+from smrs.cases import usecases as cases
+from smrs.core import clock, db, text
+from smrs.core.errors import Refused, printable
+from smrs.core.work import Report
+from smrs.gateway.css import outbound
+from smrs.gateway.flows import reader
+from smrs.gateway.messages import CSS_MESSAGES
+from smrs.gateway.models import InboundFile
+from smrs.parties.identity import CSS
+from smrs.parties.models import Distributor
+from smrs.register.models import Change
+from smrs.register.store import Cause
+
+AUTHORITY = "BSCP501 3.4, 3.6.2, 3.9.5"
+Status = CssEvent.Status
+_COLUMNS = (
+    "distributor_id file_id received_at line event_id event_type mpan registration_id body status"
+    " reasons tried_version"
+).split()
+
+
+@dataclass
+class Line:
+    line: int
+    text: str
+
+    @cached_property
+    def read(self) -> css_format.Inbound:
+        return css_format.read(self.line, self.text)
+
+
+class Messages(Channel[Line]):
+    """JSON Lines. One bad line is held like any other message, so only a file with no good line
+    is refused."""
+
+    flow = CSS_MESSAGES
+    authority = AUTHORITY
+
+    def entries(self, stream: IO[bytes]) -> Iterator[Line]:
+        is_json = False
+        for number, content in reader.numbered(text.lines(stream)):
+            entry = Line(number, content)
+            is_json = is_json or css_format.NOT_JSON not in entry.read.notice.malformed
+            yield entry
+        if not is_json:
+            raise Refused("The file cannot be read:", ["line 1: CSS sends one JSON object a line"])
+
+    def instruction(self, entry: Line, origin: Origin) -> RegistrationNotice:
+        return entry.read.notice
+
+
+_REPEAT = "This message has come before."
+
+
+class Route(files.Route):
+    def instructions(self, file: InboundFile, entries: Sequence[Line]) -> Sequence[Instruction]:
+        assert file.distributor
+        ids = [entry.read.event_id for entry in entries]
+        sql = f"SELECT event_id FROM {CssEvent._meta.db_table} WHERE event_id = ANY(%s::text[])"
+        seen = {
+            row[0] for row in db.fetch(f"{sql} AND distributor_id = %s", [ids, file.distributor_id])
+        }
+        notices = _notices(file.distributor, entries)
+        for index, event_id in enumerate(ids):
+            if event_id in seen:
+                notices[index] = replace(notices[index], event=None, malformed={}, note=_REPEAT)
+            elif event_id:
+                seen.add(event_id)
+        return notices
+
+    def record(
+        self, file: InboundFile, entries: Sequence[Line], decisions: Sequence[Decision]
+    ) -> None:
+        assert file.distributor
+        fresh = [
+            (entry.read, one)
+            for entry, one in zip(entries, decisions, strict=True)
+            if one.verdict is not Verdict.HELD and getattr(one.instruction, "note", "") != _REPEAT
+        ]
+        versions = _versions_tried(decisions)
+        lines, openings = [], []
+        shared = db.line(file.distributor_id, file.pk, file.arrived_at)
+        for pk, (message, one) in zip(db.reserve_ids(CssEvent, len(fresh)), fresh, strict=True):
+            notice, reasons = message.notice, _reasons(one)
+            identity = (
+                message.line,
+                message.event_id,
+                message.event_type,
+                notice.mpan,
+                notice.registration_id,
+            )
+            fate = (
+                Status.HELD if reasons else Status.APPLIED,
+                json.dumps(reasons),
+                versions.get(notice.mpan, 0),
+            )
+            lines.append(f"{pk}\t{shared}\t{db.line(*identity, printable(message.text), *fate)}")
+            if reasons:
+                openings.append(_opening(pk, notice.mpan, reasons, file.arrived_at))
+            elif message.response:
+                outbound.record_verdict(file.distributor, *message.response, now=clock.now())
+        db.copy(CssEvent._meta.db_table, ("id", *_COLUMNS), lines)
+        cases.open_cases(file.distributor, openings, now=clock.now())
+
+    def finished(self, file: InboundFile) -> None:
+        retry()
+
+
+def retry() -> Report:
+    """A step of `smrs work`: try again each held message whose point has changed since."""
+    report = Report()
+    latest = Change.objects.filter(point=OuterRef("mpan")).order_by("-version").values("version")
+    stale = (
+        CssEvent.objects.filter(status=Status.HELD)
+        .annotate(version=Coalesce(Subquery(latest[:1]), 0))
+        .exclude(version=F("tried_version"))
+    )
+    while ids := list(stale.order_by("id").values_list("id", flat=True)[: files.CHUNK_SIZE]):
+        events = replay(CssEvent.objects.filter(pk__in=ids), actor=str(CSS))
+        if applied := sum(event.status == Status.APPLIED for event in events):
+            report.done.append(f"Held messages from CSS that could now be applied: {applied:,}.")
+    return report
+
+
+def replay(chosen: QuerySet[CssEvent], *, actor: str, user_id: int | None = None) -> list[CssEvent]:
+    """Decide held messages again, in order of arrival. Returns them as they then stand."""
+    done = []
+    for distributor in Distributor.objects.all():
+        held = chosen.filter(distributor=distributor, status=Status.HELD).order_by("id")
+        for ids in db.chunks(list(held.values_list("id", flat=True)), files.CHUNK_SIZE):
+            cause = Cause(actor, AUTHORITY, "Replay of a held message from CSS", user_id)
+            done += _replay(distributor, ids, cause)
+    return done
+
+
+@transaction.atomic
+def dismiss(event: CssEvent, *, reason: str, actor: str, now: datetime) -> None:
+    """Staff have settled it with CSS, and it is not to be applied. It is still kept."""
+    if not reason.strip():
+        raise Refused("Give the reason for dismissing a message.")
+    held = CssEvent.objects.filter(pk=event.pk, status=Status.HELD)
+    if not held.update(status=Status.DISMISSED, note=printable(f"{actor}: {reason}")):
+        raise Refused(f"Message {event.pk} is not held.")
+    cases.close_case(_key(event.pk), now=now)
+
+
+@transaction.atomic
+def _replay(distributor: Distributor, ids: Collection[int], cause: Cause) -> list[CssEvent]:
+    held = CssEvent.objects.filter(pk__in=ids, status=Status.HELD)
+    events, now = list(held.select_for_update().order_by("id")), clock.now()
+    entries = [Line(event.line, event.body) for event in events]
+    context = processor.gather(distributor, arrived_at=now, now=now)
+    decisions = processor.process(distributor, _notices(distributor, entries), context, cause)
+    versions = _versions_tried(decisions)
+    for event, entry, one in zip(events, entries, decisions, strict=True):
+        event.tried_version = versions.get(event.mpan, 0)
+        if one.verdict is Verdict.ACCEPTED:
+            event.status, event.reasons = Status.APPLIED, []
+            cases.close_case(_key(event.pk), now=now)
+            if entry.read.response:
+                outbound.record_verdict(distributor, *entry.read.response, now=now)
+        elif (reasons := _reasons(one)) and reasons != event.reasons:
+            event.reasons = reasons
+            opening = _opening(event.pk, event.mpan, reasons, event.received_at)
+            cases.open_case(**opening._asdict(), distributor=distributor, now=now)
+    CssEvent.objects.bulk_update(events, ["status", "reasons", "tried_version"])
+    return events
+
+
+def _notices(distributor: Distributor, entries: Sequence[Line]) -> list[RegistrationNotice]:
+    ours = outbound.known(
+        distributor, [e.read.response.message_id for e in entries if e.read.response]
+    )
+    notices = []
+    for entry in entries:
+        notice, response = entry.read.notice, entry.read.response
+        if response and response.message_id not in ours:
+            unknown = Malformed(response.message_id, "is not the id of a message that we sent")
+            notice = replace(notice, malformed={"messageId": unknown})
+        notices.append(notice)
+    return notices
+
+
+def _versions_tried(decisions: Sequence[Decision]) -> dict[str | None, int]:
+    """The version of each point that failed a message. It is -1 if it changed in this chunk,
+    perhaps afterwards, so that the message is tried again."""
+    failed = {one.instruction.mpan for one in decisions if one.verdict is not Verdict.ACCEPTED}
+    if not failed - {None}:
+        return {}
+    latest = Change.objects.filter(point__in=failed - {None}).order_by("point", "-version")
+    versions: dict[str | None, int] = dict(latest.distinct("point").values_list("point", "version"))
+    return versions | {one.instruction.mpan: -1 for one in decisions if one.effects}
+
+
+def _reasons(decision: Decision) -> list[dict[str, str]]:
+    return [reason._asdict() for reason in decision.findings.reasons]
+
+
+def _key(event_pk: int) -> str:
+    return f"css message {event_pk}"
+
+
+def _opening(
+    pk: int, mpan: str | None, reasons: list[dict[str, str]], due_at: datetime
+) -> cases.Opening:
+    advice = (
+        f"It is tried again whenever the point changes. Otherwise run `smrs css replay {pk}`, or"
+        f" report it to CSS and run `smrs css dismiss {pk} --reason TEXT`."
+    )
+    detail = "\n".join([*(reason["message"] for reason in reasons), advice])
+    return cases.Opening(
+        _key(pk), f"Urgent: CSS's message for {mpan or 'no known point'} is held", detail, due_at
+    )

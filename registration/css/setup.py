@@ -1,0 +1,10 @@
+"""Adds this package's steps to `smrs work`."""
+
+from registration import files
+from registration.css import inbound
+from smrs.core import work
+
+
+def install() -> None:
+    files.register(inbound.Route(inbound.Messages()))
+    work.register(work.Step("replay", inbound.retry, 30, "schedule", then=("dispatch", "css")))

@@ -1,0 +1,104 @@
+"""What CSS holds of a point, and so what it is told (REC Schedule 27 3 to 6)."""
+
+from datetime import date
+from typing import Any
+
+from registration.channels import css_format
+from smrs.gateway.messages import Message
+from smrs.register import items
+from smrs.register.timeline import Registration, Status, Timeline
+
+RMP_STATUS = {
+    Status.NEW: "Created",
+    Status.REGISTERED: "Created",
+    Status.TRADED: "Operational",
+    Status.DISCONNECTED: "Terminated",
+}
+_UNDATED = (
+    *items.ADDRESS_LINES,
+    "postcode",
+    "uprn",
+    "metered",
+    "green_deal_start_date",
+    "green_deal_end_date",
+    "primary_mpan",
+)
+_DATED = ("energy_flow", "dcc_service_flag")
+
+# An agent's item, role, id and start date.
+Appointment = tuple[str, str, str, date]
+
+
+def messages(
+    before: Timeline | None, before_day: date, after: Timeline, day: date
+) -> list[Message]:
+    """Each timeline comes with the day on which it is seen. CSS must hear of the point first."""
+    found = []
+    if not before or _rmp_may_differ(before, before_day, after, day):
+        rmp = _rmp(after, day)
+        if not before or rmp != _rmp(before, before_day):
+            found.append(css_format.rmp(after.mpan, rmp, is_new=not before))
+    if (
+        before
+        and _agents_may_differ(before, before_day, after, day)
+        and (supply := _active(after, day))
+    ):
+        was = _active(before, before_day)
+        told = _appointments(before, was) if was and was[:2] == supply[:2] else []
+        if news := [one for one in _appointments(after, supply) if one not in told]:
+            found.append(css_format.appointments(after.mpan, supply, news))
+    if before and before.meters is not after.meters and _providers(before) != _providers(after):
+        found.append(css_format.asset_ownership(after.mpan, _providers(after)))
+    return found
+
+
+def _rmp_may_differ(before: Timeline, before_day: date, after: Timeline, day: date) -> bool:
+    return (
+        before.details is not after.details
+        or before.status(before_day) is not after.status(day)
+        or any(before.values.get(name) is not after.values.get(name) for name in _DATED)
+    )
+
+
+def _agents_may_differ(before: Timeline, before_day: date, after: Timeline, day: date) -> bool:
+    return (
+        before_day != day
+        or before.registrations is not after.registrations
+        or any(
+            before.values.get(n) is not after.values.get(n)
+            for n in (*items.AGENTS, "measurement_class")
+        )
+    )
+
+
+def _rmp(point: Timeline, day: date) -> dict[str, Any]:
+    rmp: dict[str, Any] = {name: point.details.get(name) for name in _UNDATED}
+    for name in _DATED:
+        latest = point.values.get(name, (None,))[-1]
+        rmp[name], rmp[f"{name}_from"] = (latest.value, latest.start) if latest else (None, None)
+    return rmp | {"status": RMP_STATUS[point.status(day)]}
+
+
+def _active(point: Timeline, day: date) -> Registration | None:
+    """Appointments wait for their Registration to be active (A48)."""
+    return next((supply for supply in point.secured if supply.covers(day)), None)
+
+
+def _appointments(point: Timeline, supply: Registration) -> list[Appointment]:
+    found = []
+    for name in items.AGENTS:
+        for agent in point.values_in(name, supply):
+            era = point.era_on(agent.start)
+            if era and (party := era.party(name)):
+                found.append((name, party.role, party.mpid, agent.start))
+    return found
+
+
+def _providers(point: Timeline) -> list[tuple[str, date]]:
+    """Each asset provider of a meter still in place, with the day from which it has had one."""
+    latest = {meter[:2]: meter for meter in point.meters if not meter.removal_date}
+    since: dict[str, date] = {}
+    for meter in latest.values():
+        if provider := meter.asset_provider:
+            since[provider] = min(meter.asset_provider_from, since.get(provider, date.max))
+    return sorted(since.items())

@@ -1,0 +1,154 @@
+"""The rules for CSS's notices. CSS has decided, so one that fails is held for staff (A31)."""
+
+from registration import codes
+from registration.instructions import Event, RegistrationNotice
+from registration.processes.css import Facts
+from registration.rules.book import RuleBook
+from smrs.core.errors import quoted
+from smrs.core.working_days import DAY
+from smrs.register import items
+from smrs.register.timeline import OPEN, Standing, Status
+
+BOOK = RuleBook(RegistrationNotice, Facts, "Registration notice from CSS")
+rule = BOOK.rule
+
+
+@rule("CSS-101", "BSCP501 2.10")
+def message_can_be_read(facts: Facts) -> str | None:
+    """The message is JSON of a known type, with each field that it needs well formed."""
+    faults = (
+        f"{name} {quoted(fault.text)} {fault.cause}." if fault.text else f"{name} is missing."
+        for name, fault in facts.instruction.malformed.items()
+    )
+    return " ".join(faults) or None
+
+
+@rule("CSS-102", "REC Schedule 27 8.1.2", warns=True)
+def message_is_news(facts: Facts) -> str | None:
+    """A message that is repeated, or has been overtaken, is accepted and changes nothing."""
+    if facts.instruction.note:
+        return facts.instruction.note
+    return (
+        "The register already holds this." if facts.held and facts.after == facts.before else None
+    )
+
+
+@rule("CSS-201", "BSCP501 4.2")
+def point_is_in_the_register(facts: Facts) -> str | None:
+    """The MPAN is in the register."""
+    if facts.event and facts.instruction.mpan and not facts.before:
+        return f"{facts.instruction.mpan} is not in {facts.market.distributor}'s register."
+    return None
+
+
+@rule("CSS-202", "REC Schedule 27 8.1.2")
+def message_agrees_with_the_register(facts: Facts) -> str | None:
+    """A secured Registration keeps its supplier and start date. A de-activation, or a refresh with
+    no status, is of a Registration that we hold."""
+    sent, held = facts.sent, facts.held
+    is_secured = bool(held and held.standing == Standing.SECURED)
+    must_match = is_secured and facts.event is not Event.PENDING
+    if sent and held and sent[:2] != held[:2] and (must_match or facts.event is Event.DESCRIBED):
+        return f"We hold this Registration as {held.supplier} from {held.start}."
+    is_lacking = not held if facts.event is Event.DESCRIBED else not is_secured
+    if sent and is_lacking and facts.event in (Event.DESCRIBED, Event.DEACTIVATED):
+        return f"We hold no secured Registration of {sent.supplier} from {sent.start}."
+    return None
+
+
+@rule("CSS-203", "REC Schedule 27 2.3")
+def registration_was_not_cancelled(facts: Facts) -> str | None:
+    """A Registration that was cancelled is not then secured."""
+    if facts.event is Event.SECURED and facts.held and facts.held.standing == Standing.WITHDRAWN:
+        return "This Registration was cancelled. Ask CSS which message is right."
+    return None
+
+
+@rule("CSS-301", "BSCP501 4.2", is_additional=True)
+def supplier_is_listed(facts: Facts) -> str | None:
+    """MDD lists the new supplier on its Supply Start Date."""
+    if facts.adds and (sent := facts.sent):
+        problem = codes.problem(facts.market, "supplier", sent.supplier, sent.start)
+        return f"{problem} on {sent.start}." if problem else None
+    return None
+
+
+@rule("CSS-302", "BSCP501 4.2")
+def day_is_free(facts: Facts) -> str | None:
+    """No other Registration starts on the same day."""
+    for other in facts.before.secured if facts.adds and facts.before else ():
+        if facts.sent and other.start == facts.sent.start:
+            return f"Another Registration, of {other.supplier}, starts on {other.start}."
+    return None
+
+
+@rule("CSS-303", "BSCP501 4.2")
+def point_can_be_registered(facts: Facts) -> str | None:
+    """The point has a GSP Group on the Supply Start Date, and its 1998 indicator is not N."""
+    if not (facts.adds and facts.before and facts.sent):
+        return None
+    era, faults = facts.before.era_on(facts.sent.start), []
+    if not (era and era.value("gsp_group")):
+        faults.append(f"The point has no GSP Group on {facts.sent.start}.")
+    if facts.before.details["trading_1998"] == "N":
+        faults.append("The point's 1998 Trading Arrangement Indicator is N.")
+    return " ".join(faults) or None
+
+
+@rule("CSS-304", "BSCP501 4.2; REC Schedule 27 2.3")
+def switch_is_of_a_traded_point(facts: Facts) -> str | None:
+    """At a switch, the distributor's and the old supplier's data are complete on the day before."""
+    era = facts.before.era_on(facts.sent.start - DAY) if facts.before and facts.sent else None
+    if facts.adds and era and era.registration:
+        missing = [
+            *era.lacks(),
+            *([] if era.value("energisation_status") else ["energisation_status"]),
+        ]
+        if missing:
+            labels = ", ".join(items.DATED[name].label for name in missing)
+            return f"There can be no switch until {era.registration.supplier} has given: {labels}."
+    return None
+
+
+@rule("CSS-305", "BSCP501 4.2, 4.3.5")
+def point_is_open_to_registrations(facts: Facts) -> str | None:
+    """No Registration starts after the Disconnection Date, or is added after de-registration."""
+    if not (facts.adds and facts.before and facts.sent):
+        return None
+    details, faults = facts.before.details, []
+    if facts.sent.start > details.get("disconnection_date", OPEN):
+        faults.append(f"The point's Disconnection Date is {details['disconnection_date']}.")
+    if "deregistration_date" in details:
+        faults.append(f"The point was de-registered on {details['deregistration_date']}.")
+    return " ".join(faults) or None
+
+
+@rule("CSS-401", "BSCP501 4.3.3")
+def withdrawal_is_in_time(facts: Facts) -> str | None:
+    """A secured Registration is withdrawn only before it starts. A first Registration is withdrawn
+    only before the point is Traded."""
+    if not (facts.withdraws and facts.before and (held := facts.held)):
+        return None
+    if held.start <= facts.context.today:
+        return f"The Registration started on {held.start}, so it cannot be withdrawn."
+    if held == facts.before.secured[0] and "energisation_status" in facts.before.values:
+        return "This is the point's first Registration, and the point is already Traded."
+    return None
+
+
+@rule("CSS-402", "BSCP501 3.9.5; REC Schedule 27 2.3")
+def deactivation_is_of_a_disconnected_point(facts: Facts) -> str | None:
+    """Only a disconnected point is de-registered. Its supply ends no earlier than it began, and no
+    other supplier has taken over before the disconnection."""
+    last_day, held = facts.instruction.supply_end_date, facts.held
+    if not (facts.event is Event.DEACTIVATED and facts.before and last_day):
+        return None
+    faults, disconnected = [], facts.before.details.get("disconnection_date", OPEN)
+    if facts.before.status(facts.context.sending_day) is not Status.DISCONNECTED:
+        faults.append("The point is not disconnected.")
+    if held and last_day < held.start:
+        faults.append(f"Supply cannot end on {last_day}, before it starts.")
+    for later in facts.before.secured if held else ():
+        if held and held.start < later.start <= disconnected:
+            faults.append(f"{later.supplier} is registered from {later.start}.")
+    return " ".join(faults) or None

@@ -1,0 +1,116 @@
+"""What differs between two timelines, for the Change and so for the distributor's feed."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from smrs.core.working_days import DAY
+from smrs.register import items
+from smrs.register.timeline import Registration, Standing, Timeline, meter_key
+
+Entry = dict[str, Any]
+
+
+def of(before: Timeline | None, after: Timeline) -> list[Entry]:
+    """Each entry has `item`, `old` and `new`, and any dates that apply, all as text."""
+    before = before or Timeline(after.mpan, {}, {})
+    entries = [*_registrations(before, after), *_undated(before, after), *_dated(before, after)]
+    entries += _meters(before, after)
+    if entries and _is_unmetered(after):  # The distributor passes these on (BSCP501 1.3).
+        return [entry | {"unmetered": "Y"} for entry in entries]
+    return entries
+
+
+def _is_unmetered(point: Timeline) -> bool:
+    kind = point.eras[-1].kind
+    return point.details.get("metered") == "N" or bool(kind and kind.unmetered)
+
+
+def _text(value: object) -> str | None:
+    return None if value is None else str(value)
+
+
+def _undated(before: Timeline, after: Timeline) -> Iterator[Entry]:
+    for name in items.UNDATED if before.details is not after.details else ():
+        old, new = before.details.get(name), after.details.get(name)
+        if old != new:
+            yield {"item": name, "old": _text(old), "new": _text(new)}
+
+
+def _dated(before: Timeline, after: Timeline) -> Iterator[Entry]:
+    # Values that a switch copies or voids go with its Registration, and are not listed again.
+    is_switch = before.registrations is not after.registrations
+    for name in () if before.values is after.values else items.DATED:
+        old_values, new_values = before.values.get(name, ()), after.values.get(name, ())
+        if old_values is new_values or (is_switch and name in items.OF_REGISTRATION):
+            continue
+        for day in sorted({one.start for one in set(old_values).symmetric_difference(new_values)}):
+            was, now = before.era_on(day), after.era_on(day)
+            old = was.values.get(name) if was else None
+            entry = {"item": name, "from_date": str(day), "old": old.value if old else None}
+            entry["new"] = now.value(name) if now else None
+            if now and now.registration:
+                entry["supply_start_date"] = str(now.registration.start)
+            if old and old.value and old.start < day:
+                entry["old_last_day"] = str(day - DAY)
+            yield entry
+
+
+def _registrations(before: Timeline, after: Timeline) -> Iterator[Entry]:
+    if before.registrations is after.registrations:
+        return
+    old, new = ({one[:2]: one for one in side.secured} for side in (before, after))
+    for key in sorted(old.keys() ^ new.keys()):
+        was, now = (_supplier(side, key[0]) for side in (before, after))
+        entry = {"item": "supplier", "from_date": str(key[0]), "supply_start_date": str(key[0])}
+        ended = {"old_last_day": str(key[0] - DAY)} if was and key in new else {}
+        yield entry | {"old": was, "new": now} | ended
+    for key in sorted(old.keys() & new.keys()):
+        if (
+            old[key].end != new[key].end
+            and not _supplier(after, new[key].end)
+            and new[key].end < old[key].end
+        ):
+            last_day = str(new[key].end - DAY)
+            yield {
+                "item": "supply_end_date",
+                "supply_start_date": str(key[0]),
+                "old": None,
+                "new": last_day,
+            }
+    for one in after.registrations:
+        if (
+            one.standing != Standing.SECURED
+            and one not in before.registrations
+            and one[:2] not in old
+        ):
+            yield _unsecured(one)
+
+
+def _unsecured(registration: Registration) -> Entry:
+    entry = {"item": f"{registration.standing}_supplier", "from_date": str(registration.start)}
+    return entry | {"old": None, "new": registration.supplier}
+
+
+def _supplier(point: Timeline, day: Any) -> str | None:
+    return next((one.supplier for one in point.secured if one.covers(day)), None)
+
+
+def _meters(before: Timeline, after: Timeline) -> Iterator[Entry]:
+    known = {meter_key(one): one for one in before.meters}
+    for meter in after.meters if before.meters is not after.meters else ():
+        old = known.get(meter_key(meter))
+        if old != meter:
+            day = meter.removal_date or meter.asset_provider_from
+            yield {"item": "meter", "from_date": str(day), "old": _meter(old), "new": _meter(meter)}
+
+
+def _meter(meter: Any) -> str | None:
+    if not meter:
+        return None
+    parts = (
+        meter.serial_number,
+        meter.meter_type,
+        meter.asset_provider,
+        meter.removal_date and "removed",
+    )
+    return " ".join(filter(None, parts))

@@ -1,0 +1,1 @@
+"""Messages for the Central Switching Service, and the transports that carry them."""
