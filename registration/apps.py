@@ -5,15 +5,21 @@ class RegistrationConfig(AppConfig):
     name = "registration"
 
     def ready(self) -> None:
-        from registration import files, mdd_impact, processor
+        from registration import distributor_ids, files, mdd_impact, processor, watch
+        from registration.bulk import route as bulk
         from registration.channels import d0205, distributor_file, others
         from registration.css import setup as css
         from smrs.core import work
+        from smrs.parties import usecases as parties
 
-        for channel in d0205.D0205Channel(), distributor_file.DistributorsFile(), *others.CHANNELS:
+        files.register(bulk.Route(d0205.D0205Channel()))
+        files.register(files.Route(distributor_file.DistributorsFile()))
+        for channel in others.CHANNELS:
             files.register(files.Route(channel))
         css.install()
         mdd_impact.install()
+        parties.DISTRIBUTOR_CHECKS.append(distributor_ids.problem)
         work.register(
             work.Step("due", processor.catch_up, 40, "schedule", then=("dispatch", "css"))
         )
+        work.register(work.Step("watch", watch.prompt, 90, "schedule", is_slow=True))

@@ -111,6 +111,7 @@ def decide(
         return Decision(instruction, Verdict.REJECTED, findings, before)
     if any(one.could_reject and context.must_wait_for(one.table) for one in findings.not_checked):
         return Decision(instruction, Verdict.HELD, findings, before)
+    alerts = [one.message for one in findings.warnings if book.rules[one.rule].alerts]
     steps = [(before, facts.after, change_id)]
     steps += [
         (facts.linked[one.mpan], one, n)
@@ -134,7 +135,7 @@ def decide(
         effects,
         facts.effective_date,
         facts.reason,
-        facts.alert,
+        " ".join(filter(None, (facts.alert, *alerts))),
     )
 
 
@@ -142,6 +143,8 @@ def _remember(current: MutableMapping[str, Timeline], point: Timeline) -> None:
     """A primary point only reflects its secondaries' links, so keep it in step with them."""
     earlier = current.get(point.mpan)
     current[point.mpan] = point
+    if earlier:
+        earlier.shed()
     old, new = (one.details.get("primary_mpan") if one else None for one in (earlier, point))
     for mpan in {old, new} if old != new else ():
         if primary := current.get(mpan or ""):

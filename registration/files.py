@@ -26,6 +26,7 @@ from smrs.gateway.models import InboundFile
 from smrs.register.store import Cause
 
 CHUNK_SIZE = processor.CHUNK_SIZE
+_BEHIND_BULK = "The sender's bulk change has yet to reach these points. They follow when it ends."
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,9 @@ class Route:
         """Only reads, since a dry run calls it too."""
         where = origin(file)
         return [self.channel.instruction(entry, where) for entry in entries]
+
+    def is_bulk(self, file: InboundFile) -> bool:
+        return False
 
     def record(
         self, file: InboundFile, entries: Sequence[Any], decisions: Sequence[Decision]
@@ -77,15 +81,20 @@ def origin(file: InboundFile) -> Origin:
 
 def process(file: InboundFile, progress: Progress) -> bool:
     """The gateway's handler. Returns whether there was anything to do."""
-    route, conditions = ROUTES[file.flow], _conditions(_context(file))
+    route, conditions = ROUTES[file.flow], _conditions(file)
     if file.status == InboundFile.Status.HELD and file.held_under == conditions:
         return False
     with blobs.opened(file.blob_id) as stream:
+        is_new = not (file.is_bulk or file.accepted or file.rejected or file.held)
+        if is_new and route.is_bulk(file):
+            _set_aside(file, route, stream)
+            return True
         if file.held:
-            _retry_holds(file, route, stream)
+            _retry_holds(file, route, stream, progress)
         done = file.accepted + file.rejected + file.held
         stream.seek(0)
-        for chunk in db.chunks(islice(route.channel.entries(stream), done, None), CHUNK_SIZE):
+        entries = route.channel.entries(stream) if done < file.received else iter(())
+        for chunk in db.chunks(islice(entries, done, None), CHUNK_SIZE):
             _process_chunk(file, route, chunk, [])
             done += len(chunk)
             progress(f"Processing {file.name}", done, file.received)
@@ -113,16 +122,47 @@ def _context(file: InboundFile) -> Context:
     return processor.gather(file.distributor, arrived_at=file.arrived_at, now=clock.now())
 
 
-def _conditions(context: Context) -> str:
-    return hashlib.sha256(f"{context.market.digest} {context.options}".encode()).hexdigest()
+def _conditions(file: InboundFile) -> str:
+    """All that an instruction may be waiting for."""
+    context = _context(file)
+    waits_on = f"{context.market.digest} {context.options} {_bulk_ahead(file)}"
+    return hashlib.sha256(waits_on.encode()).hexdigest()
 
 
-def _retry_holds(file: InboundFile, route: Route, stream: IO[bytes]) -> None:
+def _bulk_ahead(file: InboundFile) -> list[int]:
+    earlier = InboundFile.objects.filter(
+        distributor=file.distributor_id,
+        sender_mpid=file.sender_mpid,
+        sender_role=file.sender_role,
+        status=InboundFile.Status.WAITING,
+        is_bulk=True,
+    )
+    return sorted(earlier.exclude(pk=file.pk).values_list("pk", flat=True))
+
+
+@transaction.atomic
+def _set_aside(file: InboundFile, route: Route, stream: IO[bytes]) -> None:
+    """Move a file to the bulk queue. Each instruction is put on hold, so that the sender's later
+    files overtake it except for the very points that it has yet to reach."""
+    for entries in db.chunks(route.channel.entries(stream), 10 * CHUNK_SIZE):
+        _hold(file, route.instructions(file, entries))
+    db.execute(f"ANALYZE {Hold._meta.db_table}")
+    file.is_bulk, file.held = True, file.received
+    file.save(update_fields=["is_bulk", "held"])
+
+
+def _hold(file: InboundFile, instructions: Iterable[Instruction]) -> None:
+    lines = (db.line(file.pk, one.line, one.number, one.mpan) for one in instructions)
+    db.copy(Hold._meta.db_table, ("file_id", "line", "number", "mpan"), lines)
+
+
+def _retry_holds(file: InboundFile, route: Route, stream: IO[bytes], progress: Progress) -> None:
     entries, line = route.channel.entries(stream), 0
     while holds := list(file.holds.filter(line__gt=line).order_by("line")[:CHUNK_SIZE]):
         chunk = [next(one for one in entries if one.line == hold.line) for hold in holds]
         _process_chunk(file, route, chunk, holds)
         line = holds[-1].line
+        progress(f"Processing {file.name}", file.accepted + file.rejected, file.received)
 
 
 @transaction.atomic
@@ -148,8 +188,7 @@ def _process_chunk(
     if holds:
         Hold.objects.filter(pk__in=[hold.pk for hold in holds if hold.line not in held]).delete()
     else:
-        lines = (db.line(file.pk, one.line, one.number, one.mpan) for one in held.values())
-        db.copy(Hold._meta.db_table, ("file_id", "line", "number", "mpan"), lines)
+        _hold(file, held.values())
     counts = Counter(decision.verdict for decision in decisions)
     file.accepted += counts[Verdict.ACCEPTED]
     file.rejected += counts[Verdict.REJECTED]
@@ -167,8 +206,8 @@ def _finish(file: InboundFile, route: Route, stream: IO[bytes], conditions: str)
         cases.open_case(
             key,
             distributor=file.distributor,
-            title=f"{file}: {counted(file.held, 'instruction')} held for want of MDD",
-            detail=why_held(context),
+            title=f"{file}: {counted(file.held, 'instruction')} held",
+            detail=_BEHIND_BULK if _bulk_ahead(file) else why_held(context),
             due_at=context.calendar.deadline(file.receipt_day),
             now=now,
         )

@@ -1,6 +1,7 @@
 from django.db import models
 
 from smrs.core.fields import MpanField
+from smrs.core.models import Audited
 from smrs.gateway.models import Blob, InboundFile
 from smrs.parties.models import Distributor
 from smrs.register.models import Change
@@ -33,7 +34,7 @@ class Outcome(models.Model):
 
 
 class Hold(models.Model):
-    """An instruction that waits for MDD, or behind one for the same point that does (A60)."""
+    """An instruction that waits: for MDD (A60), in a bulk change, or behind one of those."""
 
     file = models.ForeignKey(
         InboundFile, on_delete=models.PROTECT, db_index=False, related_name="holds"
@@ -134,3 +135,21 @@ class CssEvent(models.Model):
 
     def __str__(self) -> str:
         return f"{self.event_type or 'Message'} for {self.mpan or 'no known point'}"
+
+
+class BulkApplication(Audited):
+    """A supplier's application to change many points' agents, and what became of it."""
+
+    distributor = models.ForeignKey(Distributor, on_delete=models.PROTECT)
+    supplier = models.CharField(max_length=4)
+    points = models.IntegerField(help_text="The most on any one receipt day.")
+    first_day = models.DateField()
+    last_day = models.DateField()
+    received_at = models.DateTimeField()
+    can_cope = models.BooleanField(null=True)
+    answer = models.TextField(blank=True)
+    approved_at = models.DateTimeField(null=True)
+    approval = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"application {self.pk} from {self.supplier}"

@@ -111,7 +111,10 @@ def _raise_alerts(distributor: Distributor, decisions: Sequence[Decision]) -> No
     now = clock.now()
     alerts = [
         cases.Opening(
-            f"change {one.change_id}", f"{one.instruction.mpan}: {one.reason}", one.alert, now
+            f"change {one.change_id}",
+            f"{one.instruction.mpan}: {one.reason or 'a change'} needs a look",
+            one.alert,
+            now,
         )
         for one in decisions
         if one.alert and one.effects

@@ -3,7 +3,7 @@ from datetime import date
 from typing import Any
 
 from registration.context import Context
-from smrs.register.timeline import Timeline
+from smrs.register.timeline import MOST_ERAS, Timeline
 
 
 class BaseFacts:
@@ -33,6 +33,12 @@ class BaseFacts:
         self.context, self.market, self.change_id = context, context.market, change_id
         self.effective_date: date = context.today
         self.work_out()
+
+    def is_overgrown(self) -> bool:
+        """Whether the instruction adds to a history that is already as long as may be."""
+        if not (self.before and self.after):
+            return False
+        return len(self.after.eras) > max(MOST_ERAS, len(self.before.eras))
 
     def work_out(self) -> None:
         raise NotImplementedError

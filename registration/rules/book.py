@@ -25,6 +25,7 @@ class Rule:
     on: Collection[str] = ()  # If given, it runs only when one of these items is sent.
     warns: bool = False
     rejects_by_setting: str = ""  # The setting that makes its warning a rejection.
+    alerts: bool = False  # Its warning also opens a case.
     is_additional: bool = False  # It goes beyond BSCP501, so must be declared to users.
 
     @property
@@ -77,6 +78,7 @@ class RuleBook:
         on: Collection[str] = (),
         warns: bool = False,
         rejects_by_setting: str = "",
+        alerts: bool = False,
         is_additional: bool = False,
     ) -> Callable[[C], C]:
         """Add a check, which returns what is wrong or None. Its docstring is published."""
@@ -84,7 +86,7 @@ class RuleBook:
         def add(check: C) -> C:
             assert code not in self.rules, f"{code} is taken."
             self.rules[code] = Rule(
-                code, source, check, reason, on, warns, rejects_by_setting, is_additional
+                code, source, check, reason, on, warns, rejects_by_setting, alerts, is_additional
             )
             return check
 

@@ -69,7 +69,7 @@ def _entries(book: RuleBook) -> list[dict[str, Any]]:
 def _effect(rule: Rule) -> str:
     if rule.rejects_by_setting:
         return f"Warns, or rejects if {rule.rejects_by_setting} is set to reject"
-    return "Warns" if rule.warns else "Rejects"
+    return "Warns" + ", and opens a case" * rule.alerts if rule.warns else "Rejects"
 
 
 def _reason_codes(rule: Rule) -> list[str]:

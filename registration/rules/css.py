@@ -152,3 +152,16 @@ def deactivation_is_of_a_disconnected_point(facts: Facts) -> str | None:
         if held and held.start < later.start <= disconnected:
             faults.append(f"{later.supplier} is registered from {later.start}.")
     return " ".join(faults) or None
+
+
+@rule("CSS-501", "BSCP501 3.6.3, 3.9.7", warns=True, alerts=True)
+def exempt_plants_supplier_is_reminded(facts: Facts) -> str | None:
+    """At Exemptable Generating Plant, staff remind the supplier of its duties when it registers and
+    when it de-registers."""
+    is_exempt = facts.before and facts.before.details.get("exempt_generation") == "Y"
+    if is_exempt and facts.sent and (facts.adds or facts.event is Event.DEACTIVATED):
+        return (
+            f"This site's export is in CMRS. Remind {facts.sent.supplier} to tell BSCCo, and to use"
+            " one Meter Operator for the import and the export."
+        )
+    return None

@@ -254,6 +254,12 @@ def disconnection_can_be_reversed(facts: Facts) -> str | None:
     return None
 
 
+@rule("DIS-407", "BSCP501 2.10", is_additional=True)
+def history_is_not_overgrown(facts: Facts) -> str | None:
+    """A point has changes on no more than 500 different dates."""
+    return "The point has changes on too many dates." if facts.is_overgrown() else None
+
+
 @rule("DIS-501", "BSCP501 4.3.4", warns=True)
 def new_point_has_an_llfc(facts: Facts) -> str | None:
     """A new point has an LLFC, if only a default. It cannot trade without one."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from mdd import queries as mdd
-from registration import creation, schedule
+from registration import creation, distributor_ids, schedule
 from registration.models import OpeningPosition, RegisterImport
 from registration.notices import aggregators
 from registration.notices.aggregator_view import Lookback
@@ -142,7 +142,10 @@ class _Run:
             for heading in file.ignored[:20]
         ]
         notes = [note for file in self._files for note in file.notes]
-        return Result(totals, [*ignored, *notes, *self._warnings.lines()])
+        wrong_id = distributor_ids.problem(self._distributor.mpid, self._distributor.short_code)
+        return Result(
+            totals, [*filter(None, [wrong_id]), *ignored, *notes, *self._warnings.lines()]
+        )
 
     def _revise(self, group: Group, held: Timeline | None, change_id: int) -> Timeline | None:
         """The point as it should be saved, or None if it has faults or is already so."""

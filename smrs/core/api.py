@@ -1,5 +1,6 @@
 """What every API route shares: problem+json errors, and paging by cursor."""
 
+import re
 from http import HTTPStatus
 from typing import Any
 
@@ -24,6 +25,12 @@ class ProblemSerializer(serializers.Serializer):
 class NewestFirst(CursorPagination):
     ordering = "-id"
     page_size = 100
+
+    def decode_cursor(self, request: Any) -> Any:
+        cursor = super().decode_cursor(request)
+        if cursor and cursor.position and not re.fullmatch("[0-9]{1,18}", str(cursor.position)):
+            raise exceptions.NotFound(self.invalid_cursor_message)
+        return cursor
 
 
 def problem(status: int, code: str, detail: str, **more: Any) -> JsonResponse:

@@ -1,4 +1,5 @@
 import logging
+import time
 from typing import Any
 
 from celery import shared_task
@@ -10,8 +11,10 @@ logger = logging.getLogger(__name__)
 
 @shared_task(name="smrs.tick")
 def tick(**kwargs: Any) -> None:
-    for name in work.steps():
-        work.wake(name)
+    is_slow_turn = time.time() % 300 < 5
+    for name, step in work.steps().items():
+        if is_slow_turn or not step.is_slow:
+            work.wake(name)
 
 
 @shared_task(name="smrs.step")

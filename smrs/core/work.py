@@ -4,7 +4,7 @@ A step finds what is due in the database and does it, so running it again, or tw
 harmless.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from django.db import transaction
@@ -26,6 +26,7 @@ class Step:
     order: int
     queue: str
     then: tuple[str, ...] = ()  # Steps to wake once this one has done something.
+    is_slow: bool = False  # Beat asks for it every five minutes, not at every tick.
 
 
 _steps: dict[str, Step] = {}
@@ -37,6 +38,17 @@ def register(step: Step) -> None:
 
 def steps() -> dict[str, Step]:
     return dict(sorted(_steps.items(), key=lambda entry: entry[1].order))
+
+
+def run_all() -> Iterator[Report]:
+    """Run every step in order, and again any that a later one gives more to do."""
+    known = steps()
+    pending = list(known)
+    while pending:
+        step = known[pending.pop(0)]
+        yield (report := step.run())
+        if report.done:
+            pending = [name for name in known if name in pending or name in step.then]
 
 
 def wake(name: str) -> None:

@@ -1,3 +1,5 @@
+from functools import partial
+
 from django.apps import AppConfig
 
 
@@ -11,7 +13,15 @@ class GatewayConfig(AppConfig):
 
         work.register(work.Step("collect", collection.collect, 10, "inbound", then=("process",)))
         work.register(
-            work.Step("process", processing.process_due, 20, "inbound", then=("dispatch", "css"))
+            work.Step(
+                "process", processing.process_due, 20, "inbound", then=("bulk", "dispatch", "css")
+            )
+        )
+        bulk = partial(
+            processing.process_due, bulk=True
+        )  # Last, so that `work` sends the rest first.
+        work.register(
+            work.Step("bulk", bulk, 99, "bulk", then=("process", "settle", "dispatch", "css"))
         )
         work.register(work.Step("dispatch", dispatch.dispatch, 80, "outbound"))
         work.register(work.Step("css", sending.send, 85, "css"))

@@ -15,6 +15,8 @@ from smrs.gateway.models import InboundFile, Sighting
 from smrs.parties.identity import CSS
 
 TIME_TO_FINISH = timedelta(minutes=5)
+# No outage lasts this long. An older time was zeroed in a copy, and would change verdicts.
+OLDEST_CREDIBLE = timedelta(days=366)
 
 
 def collect() -> Report:
@@ -58,7 +60,8 @@ def _take(path: Path) -> InboundFile | None:
     now = clock.now()
     with path.open("rb") as stream:
         status = os.fstat(stream.fileno())
-        arrived_at = min(datetime.fromtimestamp(status.st_mtime, UTC), now)
+        is_credible = (now - OLDEST_CREDIBLE).timestamp() < status.st_mtime < now.timestamp()
+        arrived_at = datetime.fromtimestamp(status.st_mtime, UTC) if is_credible else now
         key = hashlib.sha256(repr((path, status.st_size, status.st_mtime_ns)).encode()).hexdigest()
         is_css = intake.looks_like_css(stream)
         if not (_ends_whole(stream) if is_css else _has_trailer(stream)):

@@ -16,12 +16,13 @@ from smrs.gateway.flows.catalogue import BY_NAME
 from smrs.gateway.flows.layout import MalformedOutput
 from smrs.gateway.models import Notice, OutboundFile, SentNotice, WaitingNotice
 from smrs.parties import queries as parties
-from smrs.parties.identity import PartyId
+from smrs.parties.identity import HH_AGGREGATOR, NHH_AGGREGATOR, PartyId
 from smrs.parties.models import Distributor
 
 # Bounds the memory that one file takes. A longer queue goes out as several files.
 NOTICES_AT_ONCE = 50_000
 SANDBOX_FLAG = "TR01"
+_AGGREGATORS = (HH_AGGREGATOR, NHH_AGGREGATOR)
 _FIRST = ("D0217", "D0260")
 _UNDELIVERED = "gateway folder"
 _RECIPIENT = ("recipient_mpid", "recipient_role")
@@ -31,9 +32,14 @@ def dispatch() -> Report:
     report = Report()
     is_sandbox = queries.is_sandbox()
     for distributor in Distributor.objects.all():
-        admitted = parties.admitted(distributor)
+        admitted, answered = parties.admitted(distributor), False
         waiting = WaitingNotice.objects.filter(distributor=distributor).distinct()
-        for party in sorted(map(PartyId._make, waiting.values_list(*_RECIPIENT))):
+        recipients = map(PartyId._make, waiting.values_list(*_RECIPIENT))
+        # Answers first, so that none waits while aggregators' files of a bulk change are made.
+        for party in sorted(recipients, key=lambda one: (one.role in _AGGREGATORS, one)):
+            if party.role in _AGGREGATORS and not (answered or report.failures):
+                _deliver(report)
+            answered = party.role in _AGGREGATORS
             key = f"notices {distributor} {party}"
             try:
                 if party not in admitted:
@@ -185,7 +191,7 @@ def _deliver(report: Report) -> None:
                 folders.publish(file.name, blobs.chunks(file.blob_id))
             except OSError as error:
                 cause = f"{folders.outbound()} cannot be written: {error.strerror}."
-                report.failures.append(cause)
+                report.failures += [] if cause in report.failures else [cause]
                 cases.open_case(
                     _UNDELIVERED,
                     distributor=None,

@@ -18,19 +18,38 @@ RETRY_AFTER = timedelta(minutes=5)
 _UNFINISHED = [InboundFile.Status.WAITING, InboundFile.Status.HELD]
 
 
-def process_due() -> Report:
+def process_due(*, bulk: bool = False) -> Report:
+    """Every file starts in the ordinary queue. Its handler may move it to the bulk one."""
     report = Report()
-    queue = InboundFile.objects.filter(status__in=_UNFINISHED).order_by("arrived_at", "id")
+    queue = InboundFile.objects.filter(status__in=_UNFINISHED, is_bulk=bulk).order_by(
+        "arrived_at", "id"
+    )
     for file in {(one.distributor_id, one.sender): one for one in queue}.values():
-        process_sender(file, report, wait=False)
+        process_sender(file, report, wait=False, bulk=bulk)
+    return report
+
+
+def process_now(file: InboundFile, progress: Progress) -> Report:
+    """Take a file as far as it will go, after any that its sender sent before it."""
+    report = Report()
+    process_sender(file, report, wait=True, progress=progress)
+    file.refresh_from_db()
+    if file.is_bulk:
+        process_sender(file, report, wait=True, bulk=True, progress=progress)
+        file.refresh_from_db()
     return report
 
 
 def process_sender(
-    like: InboundFile, report: Report, *, wait: bool, progress: Progress = no_progress
+    like: InboundFile,
+    report: Report,
+    *,
+    wait: bool,
+    bulk: bool = False,
+    progress: Progress = no_progress,
 ) -> None:
-    """Process the unfinished files that one party sent to one distributor."""
-    with db.claim(f"files {like.distributor_id} {like.sender}", wait=wait) as claimed:
+    """Process the unfinished files of one queue that one party sent to one distributor."""
+    with db.claim(f"files {like.distributor_id} {like.sender} {bulk}", wait=wait) as claimed:
         if not claimed:
             return
         files = InboundFile.objects.filter(
@@ -38,6 +57,7 @@ def process_sender(
             sender_mpid=like.sender_mpid,
             sender_role=like.sender_role,
             status__in=_UNFINISHED,
+            is_bulk=bulk,
         )
         for file in files.select_related("distributor").order_by("arrived_at", "id"):
             # A later file may depend on this one, so it waits too.
@@ -56,7 +76,8 @@ def summary(file: InboundFile) -> str:
 def _process(file: InboundFile, report: Report, progress: Progress) -> bool:
     key = f"failed file {file.pk}"
     if file.retry_at and file.retry_at > clock.now():
-        report.warnings.append(f"{file} failed, and will be tried again at {file.retry_at}.")
+        when = file.retry_at.astimezone(clock.LONDON)
+        report.warnings.append(f"{file} failed, and will be tried again at {when:%H:%M}.")
         return False
     try:
         moved = HANDLERS[file.flow].process(file, progress)
@@ -81,7 +102,8 @@ def _process(file: InboundFile, report: Report, progress: Progress) -> bool:
         cases.close_case(key, now=clock.now())
     file.refresh_from_db()
     if moved:
-        report.done.append(summary(file))
-    if file.held:
-        report.warnings.append(f"{file} has instructions held for want of MDD: see its case.")
+        is_queued = file.status == InboundFile.Status.WAITING
+        report.done.append(f"{file} joined the bulk queue." if is_queued else summary(file))
+    if file.status == InboundFile.Status.HELD:
+        report.warnings.append(f"{file} is held: see its case.")
     return True

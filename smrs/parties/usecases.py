@@ -1,5 +1,5 @@
 import secrets
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import datetime
 
 from django.db import transaction
@@ -10,12 +10,18 @@ from smrs.parties import queries
 from smrs.parties.identity import DISTRIBUTOR, PartyId
 from smrs.parties.models import ApiKey, Distributor, Party
 
+# Each takes an MPID and a distributor id, and returns what is wrong. Higher apps add them.
+DISTRIBUTOR_CHECKS: list[Callable[[str, str], str | None]] = []
+
 
 @transaction.atomic
 def add_distributor(mpid: str, short_code: str, *, now: datetime) -> Distributor:
     for other in Distributor.objects.filter(Q(mpid=mpid) ^ Q(short_code=short_code)):
         raise Refused(f"{other.mpid} is already here with distributor id {other.short_code}.")
-    distributor, _ = Distributor.objects.get_or_create(mpid=mpid, short_code=short_code)
+    distributor, is_new = Distributor.objects.get_or_create(mpid=mpid, short_code=short_code)
+    for check in DISTRIBUTOR_CHECKS if is_new else ():
+        if problem := check(mpid, short_code):
+            raise Refused(problem)
     admit(distributor, [PartyId(mpid, DISTRIBUTOR)], now=now)
     return distributor
 

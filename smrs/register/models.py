@@ -90,6 +90,16 @@ class Era(models.Model):
     history = _history()
 
     class Meta:
+        indexes = [
+            models.Index(
+                name="era_not_traded",
+                fields=["point"],
+                condition=models.Q(supplier__isnull=False, energisation_status=None),
+            ),
+            models.Index(
+                name="era_default_llfc", fields=["point"], condition=models.Q(llfc_is_default="Y")
+            ),
+        ]
         constraints = [
             ExclusionConstraint(
                 name="era_no_overlap", expressions=[("point", "="), ("effective", "&&")]

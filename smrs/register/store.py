@@ -123,6 +123,8 @@ def save(locked: Locked, revisions: Sequence[Revision], cause: Cause) -> None:
         points.revise(before, after, history)
         for part in parts:
             part.revise(before, after, history)
+        if before:
+            before.shed()
     points.write()
     db.copy(Change._meta.db_table, _CHANGE_COLUMNS, changes)
     for part in parts:

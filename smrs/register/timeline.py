@@ -16,6 +16,7 @@ from smrs.parties.identity import SUPPLIER, PartyId
 from smrs.register import items
 
 OPEN = date.max
+MOST_ERAS = 500  # Ten times the longest real history. It bounds the cost of one point.
 
 
 class Status(StrEnum):
@@ -176,6 +177,11 @@ class Timeline:
                 raise Incoherent(f"{self.mpan} has a supplier's item but no supplier on {start}")
             eras.append(Era(start, end, registration, current))
         return eras
+
+    def shed(self) -> None:
+        """Free a superseded timeline's eras if they are many. A batch may hold a thousand."""
+        if len(vars(self).get("eras", ())) > 20:
+            del vars(self)["eras"]
 
     def era_on(self, day: date) -> Era | None:
         """None for a day before the point existed."""

@@ -8,7 +8,8 @@ from smrs.core.errors import Refused, quoted
 
 # In the order that a newcomer needs them.
 _OURS = (
-    "demo init serve stop mdd parties register show receive work rules settings holidays"
+    "demo init serve stop mdd parties register show receive work watch css bulk verify sandbox"
+    " rules settings holidays"
 ).split()
 _NEED_NO_DATABASE = {"help", "stop", "rules", "check", "spectacular", "diffsettings"}
 
@@ -69,7 +70,9 @@ def _usage() -> str:
 
     apps = management.get_commands()
     lines = [
-        f"  {name:<10}{management.load_command_class(apps[name], name).help}" for name in _OURS
+        f"  {name:<10}{management.load_command_class(apps[name], name).help}"
+        for name in _OURS
+        if name in apps
     ]
     return "\n".join(
         [

@@ -30,6 +30,7 @@ def listen(host: str, port: int) -> socket.socket:
 def serve(listener: socket.socket, on_ready: Callable[[str], None]) -> None:
     """Calls `on_ready` with the address once it answers. Raises `Refused` if a part dies."""
     celery = ["celery", "--quiet", "--app=smrs.site.celery"]
+    worker = [*celery, "worker", "--without-mingle", "--without-gossip"]
     commands = {
         "web server": [
             "gunicorn",
@@ -42,7 +43,9 @@ def serve(listener: socket.socket, on_ready: Callable[[str], None]) -> None:
             "--no-control-socket",
             "smrs.site.wsgi",
         ],
-        "worker": [*celery, *["worker", "--concurrency=2", "--without-mingle", "--without-gossip"]],
+        "worker": [*worker, "--concurrency=2", "--exclude-queues=bulk"],
+        # Its own process, so that a bulk change can never occupy all of the other's.
+        "bulk worker": [*worker, "--concurrency=1", "--queues=bulk", "--hostname=bulk@%h"],
         "scheduler": [*celery, "beat"],
     }
     stopping = threading.Event()

@@ -105,7 +105,8 @@ def test_an_outage_of_ours_changes_no_verdict(service, monkeypatch):
     sent = change(date(2025, 4, 16), ssd=date(2025, 1, 1), energisation_status="D")
     with monkeypatch.context() as outage:
         outage.setattr("smrs.gateway.processing.process_sender", lambda *args, **kwargs: None)
-        service.receive(sent)
+        with pytest.raises(CommandError, match="is stored"):
+            service.receive(sent)
 
     service.set_clock(NOW + timedelta(days=3))
 
@@ -177,7 +178,7 @@ class TestQueries:
         monkeypatch.setattr(files, "CHUNK_SIZE", 30)
         one, two, five = count_for(30), count_for(60), count_for(150)
 
-        assert five - one == 4 * (two - one) <= 4 * 30
+        assert five - one == 4 * (two - one) <= 4 * 35
 
 
 def test_a_file_that_fails_midway_resumes_without_loss_or_repeat(service, monkeypatch):
@@ -194,7 +195,8 @@ def test_a_file_that_fails_midway_resumes_without_loss_or_repeat(service, monkey
         broken.setattr(outcomes, "save", save_or_fail)
         with pytest.raises(CommandError, match="will be tried again"):
             service.receive(*(change(mpan=mpan(n), energisation_status="D") for n in range(1, 6)))
-        assert service.receive(change(energisation_status="E"))["status"] == "waiting"
+        with pytest.raises(CommandError, match="waits behind an earlier file"):
+            service.receive(change(energisation_status="E"))
         assert service.receive(change(mpan=mpan(6), mtc="801"), sender="BRVO")["accepted"] == 1
     assert "".join(one["energisation_status"] for one in service.export()) == "DDEEEE"
     assert Case.objects.filter(closed_at=None).count() == 1

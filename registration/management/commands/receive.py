@@ -64,13 +64,13 @@ class Command(commands.Command):
         file, report = intake.store(stream, arrival, now=clock.now()), Report()
         if file.status != Status.REFUSED:
             with self.progress() as progress:
-                processing.process_sender(file, report, wait=True, progress=progress)
-            file.refresh_from_db()
+                report = processing.process_now(file, progress)
         for warning in report.warnings:
             self.warn(warning)
         self._show(file, outcomes.of_file(file), as_json)
-        if report.failures:
-            raise Refused(f"{file.name} is stored, and will be tried again:", report.failures)
+        if report.failures or file.status == Status.WAITING:
+            causes = report.failures or ["It waits behind an earlier file from the same sender."]
+            raise Refused(f"{file.name} is stored, and will be tried again:", causes)
 
     def _preview(self, stream: IO[bytes], arrival: intake.Arrival, as_json: bool) -> None:
         file, closing = intake.inspect(stream, arrival), []
@@ -153,8 +153,11 @@ class Command(commands.Command):
 
     def _print_instruction(self, one: dict[str, Any]) -> None:
         verdict = "held" if one.get("held") else "accepted" if one["accepted"] else "rejected"
-        number, mpan = one["number"] or "?", one["mpan"] or "no MPAN"
-        self.say(f"Line {one['line']}, instruction {number}, {mpan}: {verdict}")
+        number, mpan = (
+            f"instruction {one['number']}, " if one["number"] else "",
+            one["mpan"] or "no MPAN",
+        )
+        self.say(f"Line {one['line']}, {number}{mpan}: {verdict}")
         for reason in one["reasons"]:
             self.say(f"    {reason['code']:>2}  {reason['message']}")
         for warning in one["warnings"]:

@@ -175,3 +175,22 @@ def mtc_suits_the_point(facts: Facts) -> str | None:
         if mtc and code and not facts.market.lists(table, mtc, code, on=era.start):
             return f"MDD does not pair MTC {mtc} with {other.upper()} {code} on {era.start}."
     return None
+
+
+@rule("SUP-412", "BSCP501 3.3.5", warns=True, alerts=True)
+def aggregators_can_be_told(facts: Facts) -> str | None:
+    """A point with an Energisation Status has all that a D0209 must carry. An imported one may
+    lack something."""
+    for era, _ in facts.altered:
+        missing = [name for name in era.lacks() if name not in ("mtc", "meter_operator")]
+        if missing and era.value("energisation_status"):
+            return f"No aggregator is told of {era.start} until the point has: {_labels(missing)}."
+    return None
+
+
+@rule("SUP-413", "BSCP501 3.6.3", on=("meter_operator",), warns=True)
+def exempt_plant_has_one_meter_operator(facts: Facts) -> str | None:
+    """The supplier of Exemptable Generating Plant is reminded to keep to one Meter Operator."""
+    if facts.after and facts.after.details.get("exempt_generation") == "Y":
+        return "This site's export is in CMRS. Its import and export need the same Meter Operator."
+    return None

@@ -79,3 +79,9 @@ def change_is_prompt(facts: Facts) -> str | None:
         if facts.context.today > due:
             return f"Late: a change from {first} was due by {due}."
     return None
+
+
+@rule("SUP-506", "BSCP501 2.10", "48", is_additional=True)
+def history_is_not_overgrown(facts: Facts) -> str | None:
+    """A point has changes on no more than 500 different dates."""
+    return "The point has changes on too many dates." if facts.is_overgrown() else None

@@ -1,5 +1,7 @@
 """Rules on the instruction alone: is it whole, and can its values be read?"""
 
+import re
+
 from registration.processes.supplier import Facts
 from registration.rules import reasons
 from registration.rules.supplier.book import BOOK
@@ -72,4 +74,17 @@ def agent_types_are_known(facts: Facts, name: str) -> str | None:
     qualifier = facts.proposed[name].qualifier if name in facts.proposed else None
     if qualifier and qualifier not in items.AGENT_TYPES:
         return f"{_LABELS[name]} Type {quoted(qualifier)} is not H or N."
+    return None
+
+
+_FORMS = {"ihd_status": "[A-Z]", "smets_version": "(?!NULL$)[A-Za-z0-9][A-Za-z0-9 ._/-]*"}
+
+
+@rule("SUP-106", "BSCP501 2.10", reasons.for_values(*_FORMS), is_additional=True)
+def open_codes_look_like_codes(facts: Facts, name: str) -> str | None:
+    """An In-Home Display status is a capital letter. A SMETS Version is letters and digits, with
+    any of . _ / - or a space among them."""
+    value = facts.proposed[name].value if name in facts.proposed else None
+    if value and not re.fullmatch(_FORMS[name], value):
+        return f"{_LABELS[name]} {quoted(value)} is not in the right form."
     return None

@@ -18,7 +18,7 @@ def test_every_rule_has_words_a_clause_and_a_reason_code_if_it_can_reject():
     for entry in catalogue.entries():
         assert entry["text"].endswith("."), entry
         assert entry["source"].startswith(("BSCP501 ", "REC Schedule 27 ")), entry
-        assert bool(entry["reason_codes"]) is (entry["effect"] != "Warns"), entry
+        assert bool(entry["reason_codes"]) is ("eject" in entry["effect"]), entry
 
 
 def test_every_code_that_a_rule_gives_is_explained_and_no_other():

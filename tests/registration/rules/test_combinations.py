@@ -179,3 +179,14 @@ class TestEnergising:
     @pytest.mark.parametrize("name", TO_NHH)
     def test_until_then_items_may_come_one_at_a_time(self, name):
         assert codes(change(**{name: NHH[name]}), timeline({})) == set()
+
+
+def test_staff_and_the_sender_hear_when_no_aggregator_can_be_told():
+    point = timeline(without(NHH, "data_collector"))
+
+    decision = factories.decision(change(data_aggregator="NDAB"), point)
+
+    assert (
+        "No aggregator is told of 2026-06-15 until the point has: Data Collector" in decision.alert
+    )
+    assert "D0209" not in {message.flow for message in decision.messages}

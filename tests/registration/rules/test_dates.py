@@ -1,4 +1,5 @@
-from datetime import date
+from dataclasses import replace
+from datetime import date, timedelta
 
 import pytest
 
@@ -109,4 +110,17 @@ def test_a_change_more_than_five_working_days_old_is_marked_late(day, is_late):
 def test_what_the_register_already_holds_is_accepted_and_changes_nothing():
     decision = factories.decision(change(SSD, data_collector="NDCA"))
 
-    assert (decision.verdict, decision.after, decision.messages) == ("accepted", None, ())
+    assert (decision.verdict, decision.after, decision.messages) == ("accepted", None, [])
+
+
+@pytest.mark.parametrize(("day", "expected"), [(JULY, set()), (date(2026, 6, 30), {"48"})])
+def test_a_history_cannot_grow_past_500_eras_but_can_be_corrected(day, expected):
+    days = [JULY + timedelta(days=n) for n in range(498)]
+    point = timeline()
+    statuses = (
+        *point.values["energisation_status"],
+        *(factories.dated("", "E", one) for one in days),
+    )
+    point = replace(point, values={**point.values, "energisation_status": statuses})
+
+    assert codes(change(day, energisation_status="D"), point) == expected

@@ -170,6 +170,7 @@ class TestInboundFolder:
             (datetime(2026, 6, 12, 17, 0, 0, tzinfo=UTC), None, date(2026, 6, 12)),
             (datetime(2026, 6, 12, 17, 0, 1, tzinfo=UTC), None, date(2026, 6, 15)),
             (datetime(2027, 1, 1, tzinfo=UTC), NOW, date(2026, 6, 15)),
+            (datetime(1970, 1, 1, tzinfo=UTC), NOW, date(2026, 6, 15)),
         ],
     )
     def test_a_file_arrived_when_it_was_written(self, service, written_at, arrived_at, receipt_day):

@@ -9,8 +9,7 @@ class Command(commands.Command):
 
     def run(self, args: Namespace) -> None:
         failures = []
-        for step in work.steps().values():
-            report = step.run()
+        for report in work.run_all():
             for message in report.done:
                 self.say(message)
             for message in report.warnings:
