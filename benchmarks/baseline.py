@@ -116,6 +116,9 @@ def _save(
         row.effective = DateRange(era.start, None if era.end == OPEN else era.end)
         if era.registration:
             row.supply_start_date, row.supplier = era.registration[:2]
+        for name in items.DATED.keys() - era.values.keys():
+            for column in models.dated_columns(items.DATED[name]):
+                setattr(row, column, None)
         for name, dated in era.values.items():
             setattr(row, name, dated.value)
             setattr(row, f"{name}_from", dated.start)
