@@ -1,14 +1,15 @@
 """Every aggregator as a model, checked against what the register says it should hold."""
 
 from collections import defaultdict
+from dataclasses import replace
 from datetime import date
 from itertools import pairwise
 
-from tests import model_aggregator
+from registration.verify import aggregator
 from tests.properties import cases
 from tests.properties.cases import DAY
 
-MDD = model_aggregator.MarketData(
+MDD = aggregator.MarketData(
     "DEMO",
     "99",
     {
@@ -53,8 +54,8 @@ class Aggregators(dict):
 
     def __missing__(self, party):
         mpid, role = party
-        data = model_aggregator.MarketData(**vars(MDD) | {"codes": MDD.codes | _OF_ROLE[role]})
-        self[party] = model_aggregator.Aggregator(mpid, role, data)
+        data = replace(MDD, codes=MDD.codes | _OF_ROLE[role])
+        self[party] = aggregator.Aggregator(mpid, role, data)
         return self[party]
 
     def tell(self, message):

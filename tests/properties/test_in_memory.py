@@ -46,7 +46,7 @@ def states(lives):
 def naming(seed):
     try:
         yield
-    except AssertionError as failure:
+    except Exception as failure:
         failure.add_note(f"seed {seed}")
         raise
 

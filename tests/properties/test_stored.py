@@ -13,7 +13,7 @@ from registration import files
 from registration.models import OpeningPosition
 from smrs.core import db
 from smrs.gateway import blobs
-from smrs.gateway.models import Notice
+from smrs.gateway.models import CssMessage, Notice
 from smrs.register import models, reading, records, store
 from smrs.register.timeline import Registration, registration_key
 from tests import factories
@@ -86,9 +86,13 @@ def relabelled(points, label=lambda change_id: 0):
     ]
 
 
-def notices(after=0):
-    queued = Notice.objects.filter(pk__gt=after).order_by("pk")
+def notices():
+    queued = Notice.objects.order_by("pk")
     return [(one.flow, f"{one.recipient_mpid}:{one.recipient_role}", one.body) for one in queued]
+
+
+def for_css():
+    return [(one.type, "CSS", one.data) for one in CssMessage.objects.order_by("pk")]
 
 
 def every_table():
@@ -193,7 +197,8 @@ def test_a_dry_run_foretells_the_real_run_and_changes_nothing(
     for number, (at, sender, changes, _) in enumerate(batches):
         service.set_clock(at)
         header = {"sender": sender, "file_id": f"B{number:09}"}
-        tables, last = every_table(), Notice.objects.order_by("pk").last()
+        service.run("work")  # What falls due by time alone is no part of a file's outcome.
+        tables, flows, messages = every_table(), len(notices()), len(for_css())
         dry = service.receive(*changes, options=["--dry-run"], **header)
         assert every_table() == tables
 
@@ -201,9 +206,9 @@ def test_a_dry_run_foretells_the_real_run_and_changes_nothing(
 
         foretold = [m for one in (*dry["instructions"], dry) for m in one.pop("messages")]
         assert dry["instructions"] == real["instructions"]
-        assert notices(after=last.pk if last else 0) == [
-            (one["flow"], one["recipient"], "\n".join(one["records"])) for one in foretold
-        ]
+        foretold = [(m["flow"], m["recipient"], "\n".join(m["records"])) for m in foretold]
+        assert notices()[flows:] == [one for one in foretold if one[1] != "CSS"]
+        assert for_css()[messages:] == [one for one in foretold if one[1] == "CSS"]
 
 
 @pytest.mark.requirement("OPS-04", "REG-29")
@@ -265,3 +270,4 @@ def test_aggregators_that_read_only_their_files_agree_with_the_register(service,
 
     assert sum(model.instruction_number for model in aggregators.values()) > 50
     assert max(model.file_number for model in aggregators.values()) > 3
+    assert "no faults" in service.run("verify").out

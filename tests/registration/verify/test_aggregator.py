@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from tests.model_aggregator import INVARIANTS, Aggregator, Failed, Malformed, MarketData
+from registration.verify.aggregator import INVARIANTS, Aggregator, Failed, Malformed, MarketData
 
 MPAN, OTHER = "9900000000015", "9900000000070"
 MDD = MarketData(

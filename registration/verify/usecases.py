@@ -1,0 +1,44 @@
+"""Every check, on one snapshot and a page of points at a time. Nothing is locked or saved."""
+
+from collections.abc import Iterable, Iterator
+
+from registration.verify import invariants, replay, sent, trail
+from registration.verify.findings import Findings
+from smrs.core import db
+from smrs.core.progress import Progress, no_progress
+from smrs.parties.models import Distributor
+from smrs.register import reading, rows
+from smrs.register.models import MeteringPoint
+
+
+def verify(distributors: Iterable[Distributor], progress: Progress = no_progress) -> list[Findings]:
+    with db.snapshot():
+        return [_verify(distributor, progress) for distributor in distributors]
+
+
+def _verify(distributor: Distributor, progress: Progress) -> Findings:
+    findings = Findings()
+    total = MeteringPoint.objects.filter(distributor=distributor).count()
+    with db.scratch_table(replay.TABLE, replay.COLUMNS):
+        progress(f"Verifying {distributor}", 0, total)
+        aggregators = replay.Replay(distributor, findings)
+        aggregators.stage(sent.everything(distributor, findings))
+        for after, last, mpans in _pages(distributor):
+            points = reading.load(distributor, mpans).timelines
+            invariants.check(points, findings)
+            trail.check(after, last, findings)
+            aggregators.check(after, last, points)
+            findings.points += len(points)
+            progress(f"Verifying {distributor}", findings.points, total)
+    return findings
+
+
+def _pages(distributor: Distributor) -> Iterator[tuple[int, int, list[int]]]:
+    """Ranges that cover every MPAN that the distributor could have, with the points in each."""
+    after, end = reading.mpan_range(distributor)
+    sql = f"SELECT mpan FROM {rows.POINT_TABLE} WHERE mpan > %s AND mpan <= %s ORDER BY 1 LIMIT %s"
+    while after < end:
+        mpans = [row[0] for row in db.fetch(sql, [after, end, reading.PAGE_SIZE])]
+        last = mpans[-1] if len(mpans) == reading.PAGE_SIZE else end
+        yield after, last, mpans
+        after = last
