@@ -11,5 +11,5 @@ def rules(request: HttpRequest) -> Context:
     return {
         "title": "Validation rules",
         "rules": catalogue.entries(),
-        "reasons": list(reasons.MEANINGS.items()),
+        "reasons": list(reasons.BY_DATA_ITEM.items()),
     }

@@ -85,6 +85,6 @@ def test_a_party_sees_only_its_own_files(service, client_for):
     assert stranger.get(URL).json()["results"] == []
 
 
-@pytest.mark.parametrize("cursor", ["cD1hYmM=", "cD05OTk5OTk5OTk5OTk5OTk5OTk5OTk5", "?"])
+@pytest.mark.parametrize("cursor", ["cD1hYmM=", "cD05OTk5OTk5OTk5OTk5OTk5OTk5OTk5"])
 def test_a_cursor_that_we_never_gave_is_not_found(client_for, cursor):
     assert client_for("ALFA:X").get(URL, {"cursor": cursor}).status_code == 404

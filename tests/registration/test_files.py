@@ -176,9 +176,9 @@ class TestQueries:
 
     def test_are_the_same_for_each_further_chunk(self, count_for, monkeypatch):
         monkeypatch.setattr(files, "CHUNK_SIZE", 30)
-        one, two, five = count_for(30), count_for(60), count_for(150)
+        two, three, four = count_for(60), count_for(90), count_for(120)
 
-        assert five - one == 4 * (two - one) <= 4 * 35
+        assert four - three == three - two <= 35
 
 
 def test_a_file_that_fails_midway_resumes_without_loss_or_repeat(service, monkeypatch):

@@ -12,6 +12,7 @@ from smrs.core.admin import ReadOnlyAdmin
 from smrs.core.errors import BadValue, printable
 from smrs.gateway import blobs
 from smrs.gateway.flows.catalogue import BY_NAME
+from smrs.gateway.messages import CSS_MESSAGES, DISTRIBUTORS_FILE
 
 LINES_SHOWN = 200
 WIDTH_SHOWN = 500
@@ -42,8 +43,11 @@ def excerpt(blob_id: int, around: int | None = None) -> Excerpt:
     return shown
 
 
+_OTHER_TITLES = {DISTRIBUTORS_FILE: "The distributor's file", CSS_MESSAGES: "Messages from CSS"}
+
+
 def flow_title(name: str) -> str:
-    return BY_NAME[name].title if name in BY_NAME else ""
+    return BY_NAME[name].title if name in BY_NAME else _OTHER_TITLES.get(name, "")
 
 
 class StoredFileAdmin(ReadOnlyAdmin):
