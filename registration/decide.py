@@ -12,6 +12,7 @@ from registration.instructions import Instruction
 from registration.rules import BOOKS
 from registration.rules.book import Findings
 from smrs.gateway.messages import Message
+from smrs.parties.identity import DISTRIBUTOR
 from smrs.register.timeline import Timeline
 
 
@@ -117,16 +118,14 @@ def decide(
         (facts.linked[one.mpan], one, n)
         for one, n in zip(facts.others_after, more_ids, strict=False)
     ]
-    effects = [
-        Effect(
-            number,
-            new,
-            summaries.of(old, new),
-            notices.between(old, new, context, instruction.sender),
-        )
-        for old, new, number in steps
-        if new and new != old
-    ]
+    effects = []
+    for old, new, number in steps:
+        if new and new != old:
+            summary = summaries.of(old, new)
+            if instruction.sender.role == DISTRIBUTOR:
+                summary = [one | summaries.parties_on(new, context.today) for one in summary]
+            messages = notices.between(old, new, context, instruction.sender)
+            effects.append(Effect(number, new, summary, messages))
     return Decision(
         instruction,
         Verdict.ACCEPTED,

@@ -1,11 +1,12 @@
 """What differs between two timelines, for the Change and so for the distributor's feed."""
 
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from smrs.core.working_days import DAY
 from smrs.register import items
-from smrs.register.timeline import Registration, Standing, Timeline, meter_key
+from smrs.register.timeline import Meter, Registration, Standing, Timeline, meter_key
 
 Entry = dict[str, Any]
 
@@ -18,6 +19,13 @@ def of(before: Timeline | None, after: Timeline) -> list[Entry]:
     if entries and _is_unmetered(after):  # The distributor passes these on (BSCP501 1.3).
         return [entry | {"unmetered": "Y"} for entry in entries]
     return entries
+
+
+def parties_on(point: Timeline, day: date) -> Entry:
+    """What a confirmation to the distributor adds to each entry (BSCP501 3.2.5)."""
+    era = point.era_on(day)
+    aggregator = era.value("data_aggregator") if era else None
+    return {"supplier": _supplier(point, day), "data_aggregator": aggregator}
 
 
 def _is_unmetered(point: Timeline) -> bool:
@@ -91,7 +99,7 @@ def _unsecured(registration: Registration) -> Entry:
     return entry | {"old": None, "new": registration.supplier}
 
 
-def _supplier(point: Timeline, day: Any) -> str | None:
+def _supplier(point: Timeline, day: date) -> str | None:
     return next((one.supplier for one in point.secured if one.covers(day)), None)
 
 
@@ -104,13 +112,10 @@ def _meters(before: Timeline, after: Timeline) -> Iterator[Entry]:
             yield {"item": "meter", "from_date": str(day), "old": _meter(old), "new": _meter(meter)}
 
 
-def _meter(meter: Any) -> str | None:
+def _meter(meter: Meter | None) -> str | None:
     if not meter:
         return None
-    parts = (
-        meter.serial_number,
-        meter.meter_type,
-        meter.asset_provider,
-        meter.removal_date and "removed",
+    state = "removed" if meter.removal_date else None
+    return " ".join(
+        filter(None, (meter.serial_number, meter.meter_type, meter.asset_provider, state))
     )
-    return " ".join(filter(None, parts))

@@ -7,7 +7,8 @@ from smrs.parties.models import Distributor
 from smrs.register.models import SettledChange
 
 COLUMNS = (
-    "number mpan recorded_at actor supply_start_date item from_date old new old_last_day unmetered"
+    "number mpan recorded_at actor supply_start_date item from_date old new old_last_day"
+    " unmetered supplier data_aggregator"
 ).split()
 
 

@@ -212,6 +212,8 @@ class TestChange:
             "LLF|20260615|DEMO|7",
         ]
         assert "LLF|20260615|DEMO|7" in sent["D0209", "NDAB:B"]
+        [confirmed] = switching.run("register", "changes").rows
+        assert (confirmed["supplier"], confirmed["data_aggregator"]) == ("ALFA", "NDAA")
         assert "CSS" not in sent
 
     def test_a_supplier_is_not_told_of_days_that_are_anothers(self, switching):

@@ -40,6 +40,8 @@ def test_the_feed_gives_each_value_with_the_one_that_it_replaced(demo, service):
             "new": "NDAB",
             "old_last_day": "2026-06-30",
             "unmetered": "",
+            "supplier": "",
+            "data_aggregator": "",
         }
     ]
 
