@@ -14,6 +14,7 @@ from django.db.models.functions import Coalesce
 from registration import files, processor
 from registration.channels import css_format
 from registration.channels.base import Channel, Origin
+from registration.css import requests
 from registration.decide import Decision, Verdict
 from registration.instructions import Instruction, Malformed, RegistrationNotice
 from registration.models import CssEvent
@@ -97,7 +98,7 @@ class Route(files.Route):
             if one.verdict is not Verdict.HELD and getattr(one.instruction, "note", "") != _REPEAT
         ]
         versions = _versions_tried(decisions)
-        lines, openings = [], []
+        lines, openings, arrivals = [], [], []
         shared = db.line(file.distributor_id, file.pk, file.arrived_at)
         for pk, (message, one) in zip(db.reserve_ids(CssEvent, len(fresh)), fresh, strict=True):
             notice, reasons = message.notice, _reasons(one)
@@ -114,12 +115,14 @@ class Route(files.Route):
                 versions.get(notice.mpan, 0),
             )
             lines.append(f"{pk}\t{shared}\t{db.line(*identity, printable(message.text), *fate)}")
+            arrivals.append(requests.Arrival(pk, message, one))
             if reasons:
                 openings.append(_opening(pk, notice.mpan, reasons, file.arrived_at))
             elif message.response:
                 outbound.record_verdict(file.distributor, *message.response, now=clock.now())
         db.copy(CssEvent._meta.db_table, ("id", *_COLUMNS), lines)
         cases.open_cases(file.distributor, openings, now=clock.now())
+        requests.match(file.distributor, arrivals, now=clock.now())
 
     def finished(self, file: InboundFile) -> None:
         retry()

@@ -238,6 +238,7 @@ class CssMessage(models.Model):
         CONFIRMED = "confirmed"  # By CSS's later check.
         REJECTED = "rejected"
         DISMISSED = "dismissed"  # Rejected, and staff have settled it another way.
+        REPLACED = "replaced"  # By a message that staff resent.
 
     distributor = models.ForeignKey(
         Distributor, on_delete=models.PROTECT, db_index=False, db_constraint=False
@@ -254,6 +255,10 @@ class CssMessage(models.Model):
     retry_at = models.DateTimeField(null=True)
     error = models.TextField(db_default="")
     sent_at = models.DateTimeField(null=True)
+    note = models.TextField(db_default="", help_text="Who asked for, resent or dismissed it.")
+    # What came back to a request: for each message, its `event` id and any `difference`.
+    answers = models.JSONField(null=True)
+    answered_at = models.DateTimeField(null=True)
 
     class Meta:
         verbose_name = "message to CSS"
@@ -268,3 +273,13 @@ class CssMessage(models.Model):
 
     def __str__(self) -> str:
         return f"{self.type} for {self.mpan}"
+
+
+class CssPause(models.Model):
+    """While the link to CSS is down, its one row says when to try again."""
+
+    failures = models.IntegerField()
+    until = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"pause until {self.until}"

@@ -8,6 +8,7 @@ from rest_framework import authentication, exceptions, permissions
 from rest_framework.request import Request
 
 from smrs.parties import queries
+from smrs.parties.identity import CSS
 from smrs.parties.models import Party
 
 
@@ -17,12 +18,22 @@ class KeyAuthentication(authentication.BaseAuthentication):
         if scheme.lower() != "bearer":
             return None
         party = queries.party_with_key(key.strip())
-        if not party:
+        if not (party and self.admits(party)):
             raise exceptions.AuthenticationFailed("The key is not valid.")
         return AnonymousUser(), party
 
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"
+
+    def admits(self, party: Party) -> bool:
+        return party.party_id != CSS
+
+
+class CssKeyAuthentication(KeyAuthentication):
+    """CSS's key opens its webhook and nothing else, and no other key opens that."""
+
+    def admits(self, party: Party) -> bool:
+        return party.party_id == CSS
 
 
 class IsParty(permissions.BasePermission):
@@ -36,6 +47,11 @@ class KeyScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call
 
     def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
         return {"type": "http", "scheme": "bearer"}
+
+
+class CssKeyScheme(KeyScheme):  # type: ignore[no-untyped-call]
+    target_class = CssKeyAuthentication
+    name = "cssKey"
 
 
 def caller(request: Request) -> Party:

@@ -36,6 +36,16 @@ NAVIGATION: list[dict[str, Any]] = [
         ],
     },
     {
+        "title": "Keep CSS in step",
+        "items": [
+            _list("Messages from CSS", "call_received", "registration.cssevent"),
+            _list("Messages to CSS", "call_made", "gateway.cssmessage"),
+            _page(
+                "Missing switches", "sync_problem", "missing-switches", "gateway.view_cssmessage"
+            ),
+        ],
+    },
+    {
         "title": "Check the data",
         "items": [
             _list("Look up a code", "menu_book", "mdd.entry"),

@@ -9,6 +9,7 @@ from smrs.site.health import healthz
 api: list[URLPattern | URLResolver] = [
     path("", include("smrs.register.api")),
     path("", include("smrs.gateway.api")),
+    path("", include("smrs.gateway.css.webhook")),
     path("", include("registration.api")),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerView.as_view(url_name="api:schema"), name="docs"),

@@ -9,18 +9,21 @@ from django.urls import NoReverseMatch
 from smrs.core import usecases
 from tests import factories
 from tests.admin.pages import parse, url
+from tests.css_link.messages import event, from_css, in_folder, move, verdict
 from tests.factories import TODAY, change
 
 USUAL = ("changelist", "add", "change", "delete", "history")
 AUDITED = (*USUAL, "simple_history")
 READ_ONLY = {
     "cases.case": AUDITED,
+    "gateway.cssmessage": (*AUDITED, "dismiss", "ask", "refresh"),
     "gateway.inboundfile": (*AUDITED, "download"),
     "gateway.outboundfile": (*AUDITED, "download"),
     "mdd.entry": AUDITED,
     "mdd.release": AUDITED,
     "parties.party": AUDITED,
     "register.meteringpoint": AUDITED,
+    "registration.cssevent": (*AUDITED, "dismiss"),
     "registration.registerimport": AUDITED,
 }
 EDITABLE = {
@@ -32,7 +35,8 @@ EDITABLE = {
 MODELS = READ_ONLY | EDITABLE
 # These tell a member of staff nothing about any record.
 FOR_ALL_STAFF = ("index", "jsi18n", "search", "password_change", "password_change_done")
-OTHERS = ("login", "logout", "rules", "app_list", "autocomplete", "view_on_site")
+PAGES = ("rules", "missing-switches")
+OTHERS = ("login", "logout", *PAGES, "app_list", "autocomplete", "view_on_site")
 
 MARKUP = "<img src=x id=injected>"
 ODD_TEXT = ["\0", "'\"%_\\", "9" * 30, "-1", "²", "١٢٣", "\U0001f50c", "x" * 3000, MARKUP]
@@ -56,7 +60,10 @@ def records(service, arrive):
     arrive(MARKUP.encode(), MARKUP)
     flow = factories.d0205(change(data_aggregator="NDAB"), change(mtc=MARKUP))
     arrive(flow.encode(), MARKUP)
+    move(service, "ZZ2 2ZZ", 1)
     service.work()
+    rejection = verdict(in_folder()[-1]["messageId"], description=MARKUP)
+    from_css(service, rejection, event("Pending", 1, TODAY), event("Pending", supplierMpid=MARKUP))
     usecases.set_holiday(TODAY.replace(day=30), MARKUP)
     usecases.set_option("unknown_mtc", "reject", from_date=TODAY, reason=MARKUP)
     Group.objects.create(name=MARKUP)
@@ -87,7 +94,8 @@ def everything():
 def post_to(client, target, record):
     """Sent as the form, then as each action of a list."""
     actions = (
-        {"action": one, "_selected_action": record.pk} for one in ("close", "delete_selected")
+        {"action": one, "_selected_action": record.pk}
+        for one in ("close", "replay", "resend", "delete_selected")
     )
     return [client.post(target, FORM | extra).status_code for extra in ({}, *actions)]
 
@@ -108,7 +116,7 @@ class TestAccess:
     def test_outsiders_are_sent_to_log_in(self, records, client, is_logged_in):
         if is_logged_in:
             client.force_login(factories.StaffFactory(is_staff=False, is_superuser=True))
-        others = [*map(url, (*FOR_ALL_STAFF, "rules", "autocomplete")), url("app_list", "register")]
+        others = [*map(url, (*FOR_ALL_STAFF, *PAGES, "autocomplete")), url("app_list", "register")]
         before = everything()
 
         for target in [*addresses(records), *others, url("view_on_site", 1, 1)]:
@@ -128,7 +136,7 @@ class TestAccess:
 
         field = {"app_label": "register", "model_name": "era", "field_name": "point"}
         assert client.get(url("autocomplete"), field).status_code == 403
-        assert client.get(url("rules")).status_code == 403
+        assert {client.get(url(name)).status_code for name in PAGES} == {403}
         assert client.get(url("app_list", "register")).status_code == 404
         assert everything() == before
 
@@ -178,7 +186,7 @@ def test_a_superuser_cannot_change_the_register_revert_anything_or_delete_a_user
 
 def test_outsiders_text_stays_text_and_nothing_loads_from_elsewhere(records, boss):
     refused = apps.get_model("gateway.inboundfile").objects.get(status="refused")
-    targets = [url("index"), url("rules"), address(refused, "change"), *addresses(records)]
+    targets = [*map(url, ("index", *PAGES)), address(refused, "change"), *addresses(records)]
     showing = set()
 
     for target in targets:
@@ -192,7 +200,13 @@ def test_outsiders_text_stays_text_and_nothing_loads_from_elsewhere(records, bos
             if MARKUP in page.text:
                 showing.add(target)
 
-    for label in "register.meteringpoint", "gateway.inboundfile", "cases.case":
+    for label in (
+        "register.meteringpoint",
+        "gateway.inboundfile",
+        "cases.case",
+        "gateway.cssmessage",
+        "registration.cssevent",
+    ):
         assert {address(records[label], view) for view in ("changelist", "change")} <= showing
 
 

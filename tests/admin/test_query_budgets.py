@@ -10,6 +10,7 @@ from smrs.core import usecases
 from smrs.gateway.models import InboundFile, OutboundFile
 from tests import factories
 from tests.admin.pages import url
+from tests.css_link.messages import event, from_css
 from tests.factories import MPAN, TODAY, change, mpan, row
 
 LISTS = {
@@ -17,12 +18,14 @@ LISTS = {
     "cases_case": 5,
     "core_holiday": 7,
     "core_setting": 6,
+    "gateway_cssmessage": 6,
     "gateway_inboundfile": 5,
     "gateway_outboundfile": 5,
     "mdd_entry": 5,
     "mdd_release": 6,
     "parties_party": 5,
     "register_meteringpoint": 10,
+    "registration_cssevent": 5,
     "registration_registerimport": 5,
 }
 
@@ -43,11 +46,16 @@ def test_every_page_stays_within_its_budget(service, arrive, boss, size):
     service.receive(*(change(mpan=mpan(n), data_collector="NDCB") for n in range(1, size + 1)))
     service.work()
     outbound = OutboundFile.objects.filter(flow="D0209").latest("id")
+    inbound = InboundFile.objects.latest("id")
+    from_css(service, *(event("Pending", n, TODAY) for n in range(1, size + 1)))
+    service.run("css", "missing", "--request")
+    from_css(service, *(event("Cancelled", n, TODAY) for n in range(1, size + 1, 2)))
     budgets = {url(f"{name}_changelist"): budget for name, budget in LISTS.items()} | {
         url("index"): 8,
+        url("missing-switches"): 7,
         url("register_meteringpoint_changelist") + "?q=zz11zz": 12,
         url("register_meteringpoint_change", MPAN): 27,
-        url("gateway_inboundfile_change", InboundFile.objects.latest("id").pk): 12,
+        url("gateway_inboundfile_change", inbound.pk): 12,
         url("gateway_outboundfile_change", outbound.pk): 9,
     }
 

@@ -12,6 +12,7 @@ ROUTES = {
     "file": "/api/v1/files/1/",
     "file-summary": "/api/v1/files/summary/",
     "file-instructions": "/api/v1/files/1/instructions/",
+    "css-messages": "/api/v1/css/messages/",
     "rules": "/api/v1/rules/",
 }
 PUBLIC = {"schema", "docs"}
@@ -34,6 +35,17 @@ def test_no_key_or_a_bad_one_is_a_401_everywhere(service, header):
     for response in [*map(client.get, ROUTES.values()), client.post(ROUTES["files"])]:
         assert (response.status_code, response["Content-Type"]) == (401, "application/problem+json")
         assert response["WWW-Authenticate"] == "Bearer"
+
+
+@pytest.mark.requirement("OPS-07")
+def test_the_key_of_css_opens_its_webhook_and_no_other_key_does(service, client_for):
+    key = service.run("css", "key").out.strip()
+    css, supplier = Client(headers={"Authorization": f"Bearer {key}"}), client_for("ALFA:X")
+
+    def opened(client):
+        return {name for name, route in ROUTES.items() if client.post(route).status_code != 401}
+
+    assert (opened(css), opened(supplier)) == ({"css-messages"}, set(ROUTES) - {"css-messages"})
 
 
 def test_a_key_is_printed_alone_and_only_its_hash_is_kept(service):

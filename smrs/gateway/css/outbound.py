@@ -1,21 +1,30 @@
 """Queueing messages for CSS, and following what becomes of each (REC Schedule 27 3.1.4)."""
 
+import copy
 import uuid
 from collections.abc import Collection, Sequence
 from datetime import datetime
 
+from django.db import transaction
+
 from smrs.cases import usecases as cases
 from smrs.core import clock, db
+from smrs.core.errors import Refused, printable
 from smrs.gateway.messages import Entry
 from smrs.gateway.models import CssMessage
 from smrs.parties.models import Distributor
 
-_COLUMNS = ("distributor_id", "created_at", "inbound_file_id", "type", "data", "mpan", "change_id")
+# It changes nothing at CSS, so it stands outside its point's order.
+REQUEST = "RefreshRequest"
+State = CssMessage.State
+_COLUMNS = "distributor_id created_at inbound_file_id note type data mpan change_id".split()
 
 
-def add(distributor: Distributor, entries: Sequence[Entry], inbound_file_id: int | None) -> None:
+def add(
+    distributor: Distributor, entries: Sequence[Entry], inbound_file_id: int | None, note: str = ""
+) -> None:
     """Call this with the points locked: the ids taken here are each point's order."""
-    shared = db.line(distributor.pk, clock.now(), inbound_file_id)
+    shared = db.line(distributor.pk, clock.now(), inbound_file_id, note)
     lines = (
         f"{shared}\t{db.line(message.flow, message.records[0], mpan, change_id)}"
         for message, mpan, change_id in entries
@@ -38,26 +47,78 @@ def known(distributor: Distributor, message_ids: Collection[str]) -> set[str]:
 def record_verdict(
     distributor: Distributor, message_id: str, is_ok: bool, description: str, *, now: datetime
 ) -> None:
-    """CSS's later check of a message. A rejection stands until staff deal with it."""
+    """CSS's later check of a message. It may overtake the answer to the first."""
     message = CssMessage.objects.get(distributor=distributor, message_id=message_id)
-    if not is_ok:
+    if is_ok:
+        unsettled = CssMessage.objects.filter(pk=message.pk, state__in=[State.QUEUED, State.SENT])
+        unsettled.update(state=State.CONFIRMED, error="", retry_at=None)
+    else:
         reject(message, description or "CSS gave no reason.", now=now)
-    elif message.state == CssMessage.State.SENT:
-        message.state = CssMessage.State.CONFIRMED
-        message.save(update_fields=["state"])
 
 
+@transaction.atomic
 def reject(message: CssMessage, error: str, *, now: datetime) -> None:
-    message.state, message.error = CssMessage.State.REJECTED, error
-    message.save(update_fields=["state", "error"])
+    """A rejection stands until staff deal with it, and a repeat does not undo what they did."""
+    unsettled = CssMessage.objects.filter(pk=message.pk).exclude(
+        state__in=[State.DISMISSED, State.REPLACED]
+    )
+    if not unsettled.update(state=State.REJECTED, error=error, retry_at=None):
+        return
+    advice = (
+        f"Put the cause right and run `smrs css resend {message.pk}`, or run"
+        f" `smrs css drop {message.pk} --reason TEXT`."
+    )
+    if message.type != REQUEST:
+        advice = f"The point's later messages wait behind it. {advice}"
     cases.open_case(
         case_key(message),
         distributor=message.distributor,
         title=f"CSS rejected {message}",
-        detail=f"{error}\nThe point's later messages wait behind it.",
+        detail=f"{error}\n{advice}",
         due_at=now,
         now=now,
     )
+
+
+@transaction.atomic
+def dismiss(pk: int, *, reason: str, actor: str, now: datetime) -> None:
+    """Give up a rejected message, so that the point's later ones go."""
+    if not reason.strip():
+        raise Refused("Give the reason for dismissing a message.")
+    message = lock_rejected(pk)
+    message.state, message.note = State.DISMISSED, printable(f"{actor}: {reason}")
+    message.save(update_fields=["state", "note"])
+    cases.close_case(case_key(message), now=now)
+
+
+def lock_rejected(pk: int) -> CssMessage:
+    message = CssMessage.objects.select_for_update().filter(pk=pk).first()
+    if not message:
+        raise Refused(f"There is no message {pk} to CSS.")
+    if message.state != State.REJECTED:
+        raise Refused(f"Message {pk} to CSS is {message.state}, not rejected.")
+    return message
+
+
+def requeue(message: CssMessage, data: str, *, actor: str, now: datetime) -> None:
+    """Queue a locked message again, under a new message id lest CSS take it for a repeat.
+
+    It keeps its row, which is its place in the point's order. A copy keeps what was rejected.
+    """
+    rejected = copy.copy(message)
+    CssMessage.objects.filter(pk=message.pk).update(
+        message_id=uuid.uuid4(),
+        data=data,
+        state=State.QUEUED,
+        attempts=0,
+        error="",
+        sent_at=None,
+        note=f"Resent by {actor}.",
+    )
+    rejected.pk, rejected.state = None, State.REPLACED
+    rejected.note = f"Resent by {actor} as message {message.pk}."
+    rejected.save(force_insert=True)
+    cases.close_case(case_key(message), now=now)
 
 
 def case_key(message: CssMessage) -> str:

@@ -1,0 +1,76 @@
+"""Where CSS delivers its messages."""
+
+import io
+import json
+
+from django.http import HttpResponseBase
+from django.urls import path
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from smrs.core import clock, work
+from smrs.core.api import PROBLEM, ProblemSerializer, problem
+from smrs.gateway import intake
+from smrs.gateway.models import InboundFile
+from smrs.parties.api import CssKeyAuthentication, caller
+from smrs.parties.identity import CSS
+
+LARGEST_BODY = 16 << 20  # An array is read whole, so this bounds the memory.
+
+
+class DeliverySerializer(serializers.ModelSerializer):
+    class Meta:
+        model = InboundFile
+        fields = ["id", "arrived_at", "status", "received", "duplicate_of"]
+
+
+class Messages(APIView):
+    authentication_classes = [CssKeyAuthentication]
+
+    @extend_schema(
+        summary="Deliver messages from CSS (provisional format)",
+        request={"application/json": OpenApiTypes.ANY, "application/x-ndjson": OpenApiTypes.STR},
+        responses={
+            202: DeliverySerializer,
+            **{(status, PROBLEM): ProblemSerializer for status in (411, 413, 422)},
+        },
+    )
+    def post(self, request: Request) -> HttpResponseBase:
+        """The format is this product's own, not that of the real Central Switching Service.
+
+        The body is one JSON object, an array of them, or JSON Lines. It is stored before the
+        answer and processed soon after. A repeat is acknowledged and changes nothing.
+        """
+        length = request.headers.get("Content-Length", "")
+        if not (length.isascii() and length.isdigit()):
+            return problem(411, "length-required", "Send a Content-Length header.")
+        if int(length) > LARGEST_BODY:
+            return problem(413, "too-large", f"A body may have up to {LARGEST_BODY:,} bytes.")
+        body = request._request.read()
+        if len(body) < int(length):  # A 202 would stop CSS from sending the rest.
+            return problem(400, "incomplete", "The body is shorter than its Content-Length.")
+        now = clock.now()
+        arrival = intake.Arrival("delivery from CSS", "API", now, CSS, caller(request).distributor)
+        file = intake.store(io.BytesIO(_as_lines(body)), arrival, now=now)
+        if file.status == InboundFile.Status.REFUSED:
+            detail = f"The delivery is refused: {file.faults[0]}."
+            return problem(422, file.refusal, detail, id=file.pk, faults=file.faults)
+        work.wake("process")
+        return Response(DeliverySerializer(file).data, status=202)
+
+
+def _as_lines(body: bytes) -> bytes:
+    """One JSON document as JSON Lines. Anything else is left for intake to judge."""
+    try:
+        document = json.loads(body)
+        messages = document if isinstance(document, list) else [document]
+        return "".join(f"{json.dumps(message)}\n" for message in messages).encode()
+    except (ValueError, RecursionError):
+        return body
+
+
+urlpatterns = [path("css/messages/", Messages.as_view(), name="css-messages")]
