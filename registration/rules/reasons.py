@@ -1,5 +1,7 @@
 """The rejection reason codes (J0107) that we give, and which belongs to each item."""
 
+from registration.response_codes import RESPONSES
+
 MEANINGS = {
     "1": "Instruction type is invalid",
     "3": "MPAN is unknown",
@@ -31,17 +33,20 @@ MEANINGS = {
     "39": "An agent does not suit the Measurement Class",
     "40": "Data Aggregator's type is unknown",
     "41": "Data Collector's type is unknown",
+    "48": "A pending change already exists",
     "50": "Smart Metering System Operator is invalid",
     "51": "Smart Metering System Operator's date is invalid",
     "52": "In-Home Display status is invalid",
     "53": "In-Home Display status's date is invalid",
     "54": "SMETS version is invalid",
+    "55": "DCC Service Flag is invalid",
+    "56": "DCC Service Flag's date is invalid",
     "58": "Supplier id is invalid",
     "61": "The Registration was withdrawn",
     "62": "The point has migrated to MHHS",
 }
 # The meanings of each data item that carries reasons.
-BY_DATA_ITEM = {"J0107": MEANINGS}
+BY_DATA_ITEM = {"J0107": MEANINGS} | {item.__name__: item.faults() for item in RESPONSES}
 
 # For each dated item: the code for a bad value, and the code for a bad date.
 _DATED = {
