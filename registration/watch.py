@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
+from registration import uncorrected
 from registration.models import Outcome
 from smrs.cases import usecases as cases
 from smrs.core import clock, db, queries, working_days
@@ -164,6 +165,11 @@ LISTS = {
         "disconnected, whose supplier has not de-activated its Registration",
         "mpan supplier disconnection_date",
         not_deactivated,
+    ),
+    "uncorrected": Watch(
+        "with a meter operator's instruction rejected, and none accepted since",
+        " ".join(uncorrected.COLUMNS),
+        uncorrected.uncorrected,
     ),
     "late": Watch(
         "created or changed late in the last 31 days", "mpan sender receipt_day why", late

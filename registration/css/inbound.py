@@ -63,7 +63,7 @@ class Messages(Channel[Line]):
             is_json = is_json or css_format.NOT_JSON not in entry.read.notice.malformed
             yield entry
         if not is_json:
-            raise Refused("The file cannot be read:", ["line 1: CSS sends one JSON object a line"])
+            raise Refused("The file cannot be read:", ["line 1: no line of it is a JSON object"])
 
     def instruction(self, entry: Line, origin: Origin) -> RegistrationNotice:
         return entry.read.notice
