@@ -1,34 +1,22 @@
 """Loading a release, whole or not at all. It replaces the last, whose rows stay as history."""
 
-import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
+from typing import IO
 
-from mdd import queries, sources
+from mdd import differences, impact, queries, requests, staging
 from mdd.models import Entry, Release
 from mdd.tables import TABLES
-from smrs.core import db
-from smrs.core.errors import Faults, Refused, printable
+from smrs.cases import usecases as cases
+from smrs.core import clock, db
+from smrs.core.errors import counted, printable
 from smrs.core.progress import Progress, no_progress
+from smrs.core.queries import calendar
 
-_COLUMNS = ("table", *sources.Row._fields)
-_NAMES = ", ".join(f'"{column}"' for column in _COLUMNS)
-_STAGED = '"table" text, key text COLLATE "C", from_date date, to_date date, description text'
 _ENTRIES = Entry._meta.db_table
-# Written without IS NOT DISTINCT FROM, which would stop PostgreSQL from hashing the join.
-_SAME_ROW = """
-    new."table" = old."table" AND new.key = old.key AND new.description = old.description
-    AND new.other = old.other
-    AND coalesce(new.from_date, '-infinity') = coalesce(old.from_date, '-infinity')
-    AND coalesce(new.to_date, 'infinity') = coalesce(old.to_date, 'infinity')
-"""
-_GONE = f"old.removed_in_id IS NULL AND NOT EXISTS (SELECT FROM staged new WHERE {_SAME_ROW})"
-_NEW = f"""
-    SELECT DISTINCT * FROM staged new
-    WHERE NOT EXISTS (SELECT FROM {_ENTRIES} old WHERE old.removed_in_id IS NULL AND {_SAME_ROW})
-"""
+_DAYS_TO_REVIEW = 5
 
 
 @dataclass
@@ -39,6 +27,9 @@ class Result:
     removed: int = 0
     is_repeat: bool = False
     warnings: list[str] = field(default_factory=list)
+    altered: int = 0
+    changes: dict[str, differences.Difference] = field(default_factory=dict)
+    invalid: impact.Summary = field(default_factory=impact.Summary)
 
 
 def load(
@@ -50,67 +41,102 @@ def load(
     progress: Progress = no_progress,
 ) -> Result:
     """Raises `Refused`, with the release in force untouched, if any row cannot be read."""
-    with sources.opened(path) as source, db.scratch_table("staged", f"{_STAGED}, other jsonb"):
-        db.lock("mdd")
-        result, digest = _stage(source, progress)
-        previous = queries.current_release()
-        result.warnings += _warnings(source, result, previous)
-        result.is_repeat = bool(previous and previous.digest == digest)
-        if dry_run or result.is_repeat:
-            [(result.added,)] = db.fetch(f"SELECT count(*) FROM ({_NEW}) added")
-            [(result.removed,)] = db.fetch(f"SELECT count(*) FROM {_ENTRIES} old WHERE {_GONE}")
-            return result
-        release = Release.objects.create(
-            number=source.number,
-            source=printable(path.resolve().name),
-            digest=digest,
-            tables=result.tables,
-            loaded_at=now,
-            loaded_by=actor,
-        )
-        result.removed = db.execute(
-            f"UPDATE {_ENTRIES} old SET removed_in_id = %s WHERE {_GONE}", [release.pk]
-        )
-        result.added = db.execute(
-            f"INSERT INTO {_ENTRIES} ({_NAMES}, added_in_id) SELECT *, %s FROM ({_NEW}) added",
-            [release.pk],
-        )
-        db.execute(f"ANALYZE {_ENTRIES}")
+    with staging.of_path(path, progress) as candidate:
+        result = _assess(candidate, now)
+        if not dry_run:
+            _apply(candidate, result, printable(path.resolve().name), actor, now)
+            if candidate.is_set:
+                requests.mark_answered(now=now)
     return result
 
 
-def _stage(source: sources.Source, progress: Progress) -> tuple[Result, str]:
-    result, faults = Result(source.number), Faults()
-    digest = hashlib.sha256(str(source.number).encode())
-
-    def lines(name: str) -> Iterator[str]:
-        for row in sources.rows(TABLES[name], source.files[name], faults):
-            line = db.line(name, *row)
-            digest.update(f"{line}\n".encode())
-            result.tables[name] = result.tables.get(name, 0) + 1
-            yield line
-
-    done, total = 0, sum(file.size for file in source.files.values())
-    for name, file in sorted(source.files.items()):
-        db.copy("staged", _COLUMNS, lines(name))
-        done += file.size
-        progress("Reading", done, total)
-    faults.refuse_if_any(f"Release {source.number} was not loaded")
-    if not result.tables:
-        raise Refused(f"Release {source.number} was not loaded: its tables have no rows.")
-    db.execute("ANALYZE staged")
-    return result, digest.hexdigest()
+def load_arrival(
+    stream: IO[bytes],
+    *,
+    name: str,
+    actor: str,
+    now: datetime,
+    dry_run: bool = False,
+    progress: Progress = no_progress,
+) -> Result:
+    """As `load`, for a set that no person chose. So an older one raises `Superseded`."""
+    with staging.of_set(stream, progress) as candidate:
+        _refuse_if_superseded(candidate)
+        result = _assess(candidate, now)
+        if not dry_run:
+            _apply(candidate, result, name, actor, now)
+    return result
 
 
-def _warnings(source: sources.Source, result: Result, previous: Release | None) -> Iterator[str]:
-    if previous and previous.number > source.number:
-        yield f"Release {source.number} is older than {previous.number}, which it replaces."
-    if source.skipped:
-        yield f"Skipped, as not tables that we use: {', '.join(source.skipped[:30])}."
-    if empty := sorted(set(source.files) - set(result.tables)):
-        yield f"Taken as missing, since they have no rows: {', '.join(empty)}."
-    needed = queries.missing_tables(result.tables)
+def _refuse_if_superseded(candidate: staging.Candidate) -> None:
+    previous, number = candidate.previous, candidate.number
+    if previous and previous.number > number:
+        raise staging.Superseded(f"Set {number} is older than release {previous.number}.")
+    # A late copy for another distributor must not undo a correction with the same number.
+    is_other = previous and previous.number == number and previous.digest != candidate.digest
+    if is_other and Release.objects.filter(digest=candidate.digest).exists():
+        raise staging.Superseded(f"Set {number} was loaded before, and has since been corrected.")
+
+
+def _assess(candidate: staging.Candidate, now: datetime) -> Result:
+    result, previous = Result(candidate.number, candidate.tables), candidate.previous
+    result.warnings += _warnings(candidate)
+    result.changes = differences.by_table(candidate)
+    for one in result.changes.values():
+        result.added += one.added
+        result.removed += one.removed
+        result.altered += one.altered
+    result.is_repeat = bool(previous and previous.number == candidate.number and not result.changes)
+    if result.removed or result.altered:
+        with impact.of_candidate(candidate, today=clock.london_date(now)):
+            result.invalid = impact.summary()
+    return result
+
+
+def _apply(
+    candidate: staging.Candidate, result: Result, source: str, actor: str, now: datetime
+) -> None:
+    if result.is_repeat:
+        return
+    release = Release.objects.create(
+        number=candidate.number,
+        source=source,
+        digest=candidate.digest,
+        tables=candidate.tables,
+        loaded_at=now,
+        loaded_by=actor,
+        is_whole=candidate.is_whole,
+    )
+    db.execute(
+        f"UPDATE {_ENTRIES} old SET removed_in_id = %s"
+        f" WHERE removed_in_id IS NULL AND {differences.IS_GONE}",
+        [release.pk],
+    )
+    db.execute(
+        f"INSERT INTO {_ENTRIES} ({staging.NAMES}, added_in_id)"
+        f" SELECT *, %s FROM ({differences.NEW_ROWS}) added",
+        [release.pk],
+    )
+    db.execute(f"ANALYZE {_ENTRIES}")
+    if result.invalid.points:
+        advice = "No point was altered. `smrs mdd invalid` lists them all. The first are:"
+        cases.open_case(
+            f"mdd invalid {release.pk}",
+            distributor=None,
+            title=f"{release} leaves {counted(result.invalid.points, 'point')} invalid",
+            detail="\n".join([advice, *map(impact.describe, result.invalid.sample)]),
+            due_at=calendar().deadline(clock.london_date(now), _DAYS_TO_REVIEW),
+            now=now,
+        )
+
+
+def _warnings(candidate: staging.Candidate) -> Iterator[str]:
+    previous, loaded = candidate.previous, candidate.tables
+    if previous and previous.number > candidate.number:
+        yield f"Release {candidate.number} is older than {previous.number}, which it replaces."
+    yield from candidate.warnings
+    needed = queries.missing_tables(loaded)
     for name in needed:
         yield f"The release lacks {name}, so the checks that need it will not be made."
-    if others := [name for name in TABLES if name not in result.tables and name not in needed]:
+    if others := [name for name in TABLES if name not in loaded and name not in needed]:
         yield f"It also lacks these, which no check needs: {', '.join(others)}."

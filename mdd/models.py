@@ -1,5 +1,8 @@
 from django.db import models
 
+from smrs.gateway.models import InboundFile
+from smrs.parties.models import Distributor
+
 
 class Release(models.Model):
     """One load. The latest is the one in force, whatever its number."""
@@ -10,6 +13,9 @@ class Release(models.Model):
     tables = models.JSONField(help_text="The number of rows in each table that it has.")
     loaded_at = models.DateTimeField()
     loaded_by = models.TextField()
+    is_whole = models.BooleanField(
+        default=False, help_text="It stems from a complete set, so a table that it lacks is empty."
+    )
 
     class Meta:
         get_latest_by = "id"
@@ -50,3 +56,55 @@ class Entry(models.Model):
 
     def __str__(self) -> str:
         return f"{self.table} {self.key}"
+
+
+class Acknowledgement(models.TextChoices):
+    P0024 = "p0024"
+    GATEWAY = "gateway"
+
+
+class AcknowledgementChoice(models.Model):
+    """How sets that come through the gateway are acknowledged. The latest choice applies."""
+
+    method = models.CharField(max_length=7, choices=Acknowledgement)
+    chosen_at = models.DateTimeField()
+    chosen_by = models.TextField()
+
+    def __str__(self) -> str:
+        return self.method
+
+
+class Receipt(models.Model):
+    """A set that arrived as a flow, with its deadlines (BSCP501 3.1.3, 3.1.7)."""
+
+    class Outcome(models.TextChoices):
+        WAITING = "waiting"
+        LOADED = "loaded"
+        REPEAT = "repeat"
+        OLDER = "older"
+        FAILED = "failed"
+
+    file = models.OneToOneField(InboundFile, on_delete=models.PROTECT, related_name="+")
+    acknowledgement = models.CharField(max_length=7, choices=Acknowledgement)
+    acknowledge_by_date = models.DateField()
+    load_by_date = models.DateField()
+    outcome = models.CharField(max_length=7, choices=Outcome, default=Outcome.WAITING)
+    number = models.IntegerField(null=True)
+    loaded_at = models.DateTimeField(null=True)
+    warnings = models.JSONField(default=list)
+
+    def __str__(self) -> str:
+        return f"receipt of file {self.file_id}"
+
+
+class Request(models.Model):
+    """Staff asked the MDD manager for a set (BSCP501 3.1.1)."""
+
+    distributor = models.ForeignKey(Distributor, on_delete=models.PROTECT, related_name="+")
+    flow = models.CharField(max_length=5)
+    requested_at = models.DateTimeField()
+    requested_by = models.TextField()
+    answered_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"MDD request {self.pk}"

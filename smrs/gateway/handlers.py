@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime
 from typing import IO
 
 from smrs.core.progress import Progress
@@ -14,6 +15,11 @@ class Handler:
     count: Callable[[IO[bytes]], int]
     # Carries on from wherever the file had reached. Returns whether it decided or held anything.
     process: Callable[[InboundFile, Progress], bool]
+    # For a flow that is answered on arrival, in the transaction that stores it. It is given each
+    # waiting file, and each unreadable one whose sender is known, for which it opens the case.
+    answer: Callable[[InboundFile, datetime], None] | None = None
+    # For a flow that has no instructions to list: gives an unsaved file the status it would get.
+    foresee: Callable[[InboundFile, IO[bytes]], None] | None = None
 
 
 HANDLERS: dict[str, Handler] = {}

@@ -13,7 +13,9 @@ from smrs.core import db, queries, text
 from smrs.core.errors import Refused, printable, quoted
 from smrs.gateway import blobs
 from smrs.gateway.flows import envelopes, reader
+from smrs.gateway.flows.catalogue import BY_NAME
 from smrs.gateway.flows.envelopes import Header
+from smrs.gateway.flows.layout import Flow
 from smrs.gateway.handlers import HANDLERS
 from smrs.gateway.messages import CSS_MESSAGES, DISTRIBUTORS_FILE
 from smrs.gateway.models import InboundFile
@@ -44,6 +46,13 @@ def header_of(stream: IO[bytes]) -> Header | None:
 
 def inspect(stream: IO[bytes], arrival: Arrival) -> InboundFile:
     """Read a whole file and say what would become of it. Nothing is saved."""
+    file = _check(stream, arrival)
+    if file.status == Status.WAITING and (foresee := HANDLERS[file.flow].foresee):
+        foresee(file, stream)
+    return file
+
+
+def _check(stream: IO[bytes], arrival: Arrival) -> InboundFile:
     file = InboundFile(
         name=printable(arrival.name)[:255],
         route=arrival.route,
@@ -59,12 +68,15 @@ def inspect(stream: IO[bytes], arrival: Arrival) -> InboundFile:
         if kind := _other_kind(stream, arrival):
             refusal = _address_other(file, kind, stream, arrival)
         else:
-            refusal = _address(file, reader.read(text.lines(stream))[0], arrival)
+            header = reader.read(text.lines(stream))[0]
+            refusal = _address(file, header.flow, header, arrival)
         if refusal:
             return _refuse(file, refusal[0], [f"line 1: {refusal[1]}"])
         stream.seek(0)
         file.received = HANDLERS[file.flow].count(stream)
     except Refused as unreadable:
+        if not file.flow:
+            _salvage_address(file, stream, arrival)
         return _refuse(file, Refusal.UNREADABLE, unreadable.details or [unreadable.summary])
     file.digest = _digest(stream, f"{file.distributor} {kind}" if kind else "")
     _mark_if_duplicate(file)
@@ -73,7 +85,7 @@ def inspect(stream: IO[bytes], arrival: Arrival) -> InboundFile:
 
 def store(stream: IO[bytes], arrival: Arrival, *, now: datetime) -> InboundFile:
     """Keep a file. Once this returns it may be acknowledged, and `processing` will see to it."""
-    file = inspect(stream, arrival)
+    file = _check(stream, arrival)
     with transaction.atomic():
         if file.status == Status.WAITING:
             db.lock(f"inbound {file.digest}")  # Its twin may be arriving by another route.
@@ -82,7 +94,10 @@ def store(stream: IO[bytes], arrival: Arrival, *, now: datetime) -> InboundFile:
         saved = blobs.save(stream)
         file.blob, file.size = saved.blob, saved.size
         file.save()
-        if file.status == Status.REFUSED:
+        handler = HANDLERS.get(file.flow)
+        if handler and handler.answer and _can_be_answered(file):
+            handler.answer(file, now)
+        elif file.status == Status.REFUSED:
             cases.open_case(
                 f"refused file {file.pk}",
                 distributor=file.distributor,
@@ -145,9 +160,32 @@ def _digest(stream: IO[bytes], context: str) -> str:
     return digest.hexdigest()
 
 
-def _address(file: InboundFile, header: Header, arrival: Arrival) -> tuple[str, str] | None:
+def _can_be_answered(file: InboundFile) -> bool:
+    if file.refusal == Refusal.UNREADABLE:
+        return bool(file.distributor) and file.sender.is_well_formed()
+    return file.status == Status.WAITING
+
+
+def _salvage_address(file: InboundFile, stream: IO[bytes], arrival: Arrival) -> None:
+    """Note who sent a file with a faulty header, if its flow is answered and that much is clear."""
+    stream.seek(0)
+    seen = reader.glimpse(text.lines(stream))
+    handler = HANDLERS.get(seen.flow_name) if seen else None
+    if not (seen and handler and handler.answer):
+        return
+    if not (seen.sender.is_well_formed() and seen.recipient.is_well_formed()):
+        return
+    if not re.fullmatch("[ -~]{0,9}[!-~]", seen.file_id):
+        seen = seen._replace(file_id="")
+    if _address(file, BY_NAME[seen.flow_name], seen, arrival):
+        file.flow = ""  # It would have been refused unanswered even if it were readable.
+
+
+def _address(
+    file: InboundFile, flow: Flow, header: Header | reader.Glimpse, arrival: Arrival
+) -> tuple[str, str] | None:
     """Note who the file is from and for. Returns the reason to refuse it, if there is one."""
-    flow, sender, recipient = header.flow, header.sender, header.recipient
+    sender, recipient = header.sender, header.recipient
     file.flow, file.file_id = flow.name, header.file_id
     if arrival.sender and sender != arrival.sender:
         return Refusal.WRONGLY_ADDRESSED, f"it is from {sender}, not {arrival.sender}"

@@ -1,5 +1,6 @@
 """The words in which layouts are declared."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -44,11 +45,12 @@ class Group:
         fields: str,
         *children: "Group",
         when: When | None = None,
+        items: Mapping[str, Field] = FIELDS,
     ) -> None:
         self.id, self.range, self.name, self.children, self.when = id, range, name, children, when
         self.least = int(range[0])
         self.most = None if range[-1] == "*" else int(range[-1])
-        self.slots = [_slot(text) for text in fields.split()]
+        self.slots = [_slot(text, items) for text in fields.split()]
         self.refs = [slot.field.ref for slot in self.slots]
         self.position = {ref: index for index, ref in enumerate(self.refs)}
         self._writers = [(slot.field.write, slot.presence) for slot in self.slots]
@@ -93,16 +95,19 @@ class Flow:
         self.routes = {(route[0], route[2]) for route in routes.split()}
         self.top = groups
         self.groups = {group.id: group for group in _walk(groups)}
+        # An id that recurs under different parents means nothing until its place is known.
+        uses = Counter(group.id for group in _walk(groups))
+        self.unambiguous = {id: group for id, group in self.groups.items() if uses[id] == 1}
         self.alternative = alternative
 
     def __getitem__(self, group_id: str) -> Group:
         return self.groups[group_id]
 
 
-def _slot(text: str) -> Slot:
+def _slot(text: str, items: Mapping[str, Field]) -> Slot:
     refs = text.rstrip("?-")
     ref, _, other = refs.partition("/")
-    return Slot(FIELDS[ref], text[len(refs) :], FIELDS[other] if other else None)
+    return Slot(items[ref], text[len(refs) :], items[other] if other else None)
 
 
 def _walk(groups: Sequence[Group]) -> Iterator[Group]:

@@ -49,6 +49,30 @@ class Record(NamedTuple):
         return values, faults
 
 
+class Glimpse(NamedTuple):
+    """What a header seems to say. None of it has been checked."""
+
+    file_id: str
+    flow_name: str
+    sender: PartyId
+    recipient: PartyId
+    test_flag: str
+
+
+def glimpse(lines: Iterable[str]) -> Glimpse | None:
+    """Make out a header that may be too faulty to `read`. None if the file is no flow."""
+    try:
+        _, text = next(numbered(lines), (0, ""))
+    except Refused:
+        return None
+    group_id, *texts = text.split("|") + [""] * 11
+    if group_id not in envelopes.BY_HEADER:
+        return None
+    file_id, flow, from_role, from_id, to_role, to_id = texts[:6]
+    sender, recipient = PartyId(from_id, from_role), PartyId(to_id, to_role)
+    return Glimpse(file_id, flow[:5], sender, recipient, texts[10])
+
+
 def numbered(lines: Iterable[str]) -> Iterator[Line]:
     """A file's records with their line numbers, without line ends or blank lines."""
     number = 0
@@ -138,7 +162,7 @@ def _body(header: Header, first: Line, lines: Iterator[Line]) -> Iterator[Record
             break
         checksum.add(text)
         count += 1
-        group = flow.groups.get(group_id)
+        group = flow.unambiguous.get(group_id) or nesting.find(group_id, flow)
         if not group:
             faults.add(line, f"{quoted(group_id, 12)} is not a record of {flow.name}")
             continue
@@ -198,6 +222,11 @@ class _Nesting:
     def __init__(self, flow: Flow, sender_role: str, faults: Faults) -> None:
         self._levels = [_Level(flow.top, None, None)]
         self._sender_role, self._faults = sender_role, faults
+
+    def find(self, group_id: str, flow: Flow) -> Group | None:
+        """The group of this id under the nearest open parent, or else any, to be out of place."""
+        ahead = (one for level in reversed(self._levels) for one in level.groups[level.index :])
+        return next((one for one in ahead if one.id == group_id), flow.groups.get(group_id))
 
     def enter(self, group: Group, line: int, texts: list[str] | None) -> None:
         levels = self._levels

@@ -1,16 +1,21 @@
 import json
+import subprocess
+import sys
 from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from smrs.core.errors import Refused
+from smrs.core.errors import BadValue, Refused
 from smrs.gateway.flows import envelopes, reader, writer
 from smrs.gateway.flows.agent_layouts import D0209
 from smrs.gateway.flows.catalogue import FLOWS
-from smrs.gateway.flows.layout import MalformedOutput
+from smrs.gateway.flows.fields import Field
+from smrs.gateway.flows.layout import Flow, Group, MalformedOutput
+from smrs.gateway.flows.receipt_layouts import P0024, P0035
 from tests import factories
 
 GOOD = factories.d0205(*[factories.change(energisation_status="D")] * 2).splitlines()
@@ -56,15 +61,25 @@ class TestAgainstTheCatalogue:
                 for group in groups
             ]
 
-        assert {flow.name for flow in FLOWS.values()} == set(catalogue["flows"]) - {
-            "D0269",
-            "D0270",
+        published = {key: flow for key, flow in FLOWS.items() if flow not in (P0024, P0035)}
+        assert set(published) == {
+            name + version
+            for name, one in catalogue["flows"].items()
+            for version in one["versions"]
         }
-        for flow in FLOWS.values():
+        for flow in published.values():
             layout = catalogue["flows"][flow.name]["versions"][flow.version]
             assert ours(flow.top) == theirs(layout["groups"]), flow.name
             if "alternative" in layout:
                 assert ours(flow.alternative[1].top) == theirs(layout["alternative"]["groups"])
+
+    def test_every_item_of_mdd_has_the_catalogues_format(self, shared):
+        items = json.loads((shared / "flows" / "catalogue.json").read_text())["items"]
+
+        for group in FLOWS["D0270004"].groups.values():
+            for field, *_ in group.slots:
+                item = items[field.ref]
+                assert (field.format, field.signed) == (item["format"], item.get("signed", False))
 
     def test_every_example_is_read_and_written_back_exactly_in_both_envelopes(self, shared):
         examples = sorted((shared / "flows" / "examples").iterdir())
@@ -144,6 +159,50 @@ def test_a_group_is_required_only_when_its_condition_holds():
 
     assert len(list(reader.read(d0171(disconnection, "353|20260612|"))[1])) == 3
     assert faults(d0171(disconnection)) == ["line 4: record 353 is missing before this line"]
+
+
+def test_a_group_id_may_recur_under_different_parents(monkeypatch):
+    first = Group("AAA", "0-*", "First", "J0002", Group("SUB", "0-*", "Of the first", "J0001"))
+    second = Group("BBB", "0-*", "Second", "J0002", Group("SUB", "1", "Of the second", "J0049"))
+    monkeypatch.setattr(reader, "FLOWS", {"D9999001": Flow("D9999", "001", "", "", first, second)})
+
+    def file(*records):
+        header = "ZHV|S1|D9999001|X|ALFA|P|DEMO|20260615090000||||OPER|"
+        return [header, *records, f"ZPT|S1|{len(records)}||1|20260615090000|"]
+
+    _, records = reader.read(file("AAA|ALFA|", "SUB|X|", "BBB|ALFA|", "SUB|20260615|"))
+
+    assert [one.group for one in records] == [first, *first.children, second, *second.children]
+    assert faults(file("SUB|X|", "AAA|ALFA|")) == ["line 2: record SUB is out of place"]
+
+
+def test_mdds_layouts_are_not_built_for_another_flow():
+    script = (
+        "import sys; from smrs.gateway.flows import reader;"
+        f"list(reader.read({GOOD})[1]);"
+        "assert 'smrs.gateway.flows.mdd_layouts' not in sys.modules"
+    )
+
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize(
+    ("format", "signed", "text", "value", "bad"),
+    [
+        ("NUM(4,2)", True, "-12.50", Decimal("-12.5"), ["123.00", "1.5", "1", "+1.00", "-", "NaN"]),
+        ("NUM(6,3)", False, "0.001", Decimal("0.001"), ["-0.001", "1.0000", "1e3"]),
+        ("NUM(3,3)", True, "0.125", Decimal("0.125"), ["1.125"]),
+        ("BOOLEAN", False, "F", False, ["Y", "t", "0"]),
+        ("TIME", False, "240000", "240000", ["240001", "126000", "1200"]),
+    ],
+)
+def test_the_formats_that_mdd_needs(format, signed, text, value, bad):
+    field = Field("J9999", "A field", format, signed=signed)
+
+    assert (field.read(text), field.write(value)) == (value, text)
+    for one in bad:
+        with pytest.raises(BadValue):
+            field.read(one)
 
 
 def test_a_long_list_of_faults_is_capped_and_counted():

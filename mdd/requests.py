@@ -1,0 +1,40 @@
+"""Asking the MDD manager for a set. No flow does this, so staff send the text (BSCP501 3.1.1)."""
+
+from datetime import datetime
+
+from mdd import queries, sets
+from mdd.models import Request
+from smrs.core import clock
+from smrs.core.errors import Refused
+from smrs.parties.models import Distributor
+
+
+def make(distributor: Distributor, *, is_incremental: bool, actor: str, now: datetime) -> str:
+    """Record a request, and return its text."""
+    release = queries.current_release()
+    if is_incremental and not release:
+        raise Refused("No MDD is loaded, so ask for a complete set.")
+    request = Request.objects.create(
+        distributor=distributor,
+        flow=sets.INCREMENTAL if is_incremental else sets.COMPLETE,
+        requested_at=now,
+        requested_by=actor,
+    )
+    kind = "an incremental" if is_incremental else "a complete"
+    return "\n".join(
+        [
+            "To: Market Domain Data Manager",
+            f"SMRS Id: {distributor.mpid} (role {distributor.service.role})",
+            f"Date: {clock.london_date(now)}",
+            f"Our reference: {request}",
+            "",
+            f"Please send {kind} set of Market Domain Data ({request.flow}), under BSCP501 3.1.1.",
+            f"We hold version {release.number}." if release else "We hold no version.",
+        ]
+    )
+
+
+def mark_answered(distributor: Distributor | None = None, *, now: datetime) -> None:
+    """One distributor's open requests, or everyone's."""
+    waiting = Request.objects.filter(answered_at=None)
+    (waiting.filter(distributor=distributor) if distributor else waiting).update(answered_at=now)
