@@ -18,6 +18,7 @@ NHH_COLLECTORS = ("NDCA", "NDCB", "BOTH")
 HH_COLLECTORS = ("HDCA", "HDCB", "BOTH")
 METER_OPERATORS = ("MOPA", "MOPB", "MOPC")
 UMSO, METER_ADMINISTRATOR, SMSO, ASSET_PROVIDER = "UMSO", "MADM", "SMSO", "MAPA"
+ASSET_PROVIDERS = (ASSET_PROVIDER, "MAPB")
 DCC, GDCC = "DCCO", "GDCC"
 # Held every agent's role, and a supplier's, until the end of 2020.
 DEPARTED = "GONE"
@@ -50,9 +51,14 @@ _ROLES = {
     "4": ("Meter Administrator", (METER_ADMINISTRATOR,)),
     "5": ("Smart Metering System Operator", (SMSO,)),
     "Z": ("Non-core role", (DCC, GDCC)),
-    "8": ("Meter Asset Provider", (ASSET_PROVIDER, "MAPB")),
+    "8": ("Meter Asset Provider", ASSET_PROVIDERS),
 }
 _ALWAYS = ("01/04/1996", "")
+
+
+def correspondents() -> list[tuple[str, str]]:
+    """The MPID and role of each party that deals with the service, or is appointed through it."""
+    return [(mpid, role) for role in "XABCDM34Z" for mpid in _ROLES[role][1]]
 
 
 def write_release(folder: Path, distributor: str, short_code: str, number: int = RELEASE) -> None:

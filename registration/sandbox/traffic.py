@@ -61,7 +61,7 @@ def d0205(
         created_at,
         "TR01",
     )
-    records = (_record(number, one) for number, one in enumerate(changes, start=1))
+    records = (record(number, one) for number, one in enumerate(changes, start=1))
     return writer.write(header, chain(writer.sequence_record(D0205, sequence), records))
 
 
@@ -80,7 +80,7 @@ def _change(chance: random.Random, row: Row, tariff: market.Tariff) -> tuple[mar
     return tariff, {name: agent}
 
 
-def _record(number: int, request: Request) -> str:
+def record(number: int, request: Request) -> str:
     fields: dict[str, Any] = {
         "J0109": number,
         "J0723": "SP02",

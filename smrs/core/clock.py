@@ -1,6 +1,8 @@
 """The product's one clock. Instants are UTC; days are UK dates."""
 
 import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import UTC, date, datetime, time
 from zoneinfo import ZoneInfo
 
@@ -26,6 +28,26 @@ def standing_at() -> datetime | None:
         return parse_instant(text)
     except BadValue as error:
         raise Refused(f"SMRS_NOW {quoted(text)} {error}.") from None
+
+
+@contextmanager
+def moving(start: datetime) -> Iterator[Callable[[datetime], None]]:
+    """Stand this process's clock at an instant, and yield a function that moves it.
+
+    The caller makes sure that this is a sandbox. Afterwards the clock is as it was.
+    """
+
+    def move(instant: datetime) -> None:
+        os.environ["SMRS_NOW"] = instant.isoformat()
+
+    before = os.environ.get("SMRS_NOW")
+    move(start)
+    try:
+        yield move
+    finally:
+        del os.environ["SMRS_NOW"]
+        if before is not None:
+            os.environ["SMRS_NOW"] = before
 
 
 def parse_instant(text: str) -> datetime:

@@ -90,9 +90,11 @@ def test_the_demo_fills_a_sandbox_once_and_says_how_to_get_in(smrs):
     rows = smrs("register", "export").rows
     sent = harness.delivered(smrs.home / "gateway")
 
-    assert len(rows) == 3000
-    assert {row["status"] for row in rows} == {"New", "Traded", "Disconnected"}
-    assert {file.flow for file in sent} == {"D0172", "D0203", "D0209", "D0213"}
+    assert 3000 < len(rows) < 3300
+    assert {row["status"] for row in rows} == {"New", "Registered", "Traded", "Disconnected"}
+    flows = "D0171 D0172 D0203 D0209 D0213 D0217 D0260 D0304 D0312 D0340"
+    assert {file.flow for file in sent} == set(flows.split())
+    assert "did not go as expected" not in (smrs.folder / "serve.log").read_text()
     with smrs.serving("demo") as again:
         assert again["Password"] != announced["Password"]
     assert (smrs("register", "export").rows, harness.delivered(smrs.home / "gateway")) == (
