@@ -87,7 +87,15 @@ def _flow_through(
         if _at(old, name, earlier, later.start - DAY)
         != _at(values, name, earlier, later.start - DAY)
     ]
-    stopped = _would_clash(values, earlier, later) if changed else set()
+    if not changed:
+        return
+    ours = _kind(_at(values, _CLASS, earlier, later.start - DAY))
+    theirs = _kind(_at(values, _CLASS, later, later.start))
+    # Items that must agree go together. A copy may be out of date, if what stopped it is now void.
+    for group in (_unsuited(ours, theirs), items.PROFILE):
+        if any(name in changed for name in group):
+            changed += [name for name in group if name not in changed]
+    stopped = _would_clash(values, later, ours, theirs)
     # The status goes last, since it may open only a record that is complete (A24).
     for name in sorted(changed, key=lambda one: one == _STATUS):
         opening = _at(values, name, later, later.start)
@@ -96,15 +104,18 @@ def _flow_through(
             _carry(values, name, earlier, later, change_id)
 
 
-def _would_clash(values: Values, earlier: Registration, later: Registration) -> set[str]:
+def _would_clash(
+    values: Values,
+    later: Registration,
+    ours: items.MeasurementClass | None,
+    theirs: items.MeasurementClass | None,
+) -> set[str]:
     """Items that must agree with one that the next supplier has set, and so stay as they are."""
     own = {
         name
         for name in _HALF_HOURLY_OR_NOT
         if any(later.covers(one.start) and not one.carried for one in values.get(name, ()))
     }
-    ours = _kind(_at(values, _CLASS, earlier, later.start - DAY))
-    theirs = _kind(_at(values, _CLASS, later, later.start))
     stopped = {
         name
         for group in (items.PROFILE, _unsuited(ours, theirs))

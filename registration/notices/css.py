@@ -45,7 +45,7 @@ def messages(
     ):
         was = _active(before, before_day)
         told = _appointments(before, was) if was and was[:2] == supply[:2] else []
-        if news := [one for one in _appointments(after, supply) if one not in told]:
+        if news := _from_first_difference(told, _appointments(after, supply)):
             found.append(css_format.appointments(after.mpan, supply, news))
     if before and before.meters is not after.meters and _providers(before) != _providers(after):
         found.append(css_format.asset_ownership(after.mpan, _providers(after)))
@@ -85,13 +85,30 @@ def _active(point: Timeline, day: date) -> Registration | None:
 
 
 def _appointments(point: Timeline, supply: Registration) -> list[Appointment]:
+    """An agent's role follows the Measurement Class, which may come later than the agent."""
     found = []
+    eras = [era for era in point.eras if supply.covers(era.start)]
     for name in items.AGENTS:
-        for agent in point.values_in(name, supply):
-            era = point.era_on(agent.start)
-            if era and (party := era.party(name)):
-                found.append((name, party.role, party.mpid, agent.start))
+        previous = None
+        for era in eras:
+            party = era.party(name)
+            if party and (party != previous or era.values[name].start == era.start):
+                found.append((name, party.role, party.mpid, era.start))
+            previous = party
     return found
+
+
+def _from_first_difference(told: list[Appointment], now: list[Appointment]) -> list[Appointment]:
+    """Provisional: an appointment replaces those of its kind from its day on. So later ones go
+    again, and one that has become void is undone by repeating the one before it."""
+    news = []
+    differences = set(told).symmetric_difference(now)
+    for name in items.AGENTS:
+        if days := [start for kind, _, _, start in differences if kind == name]:
+            own = [one for one in now if one[0] == name]
+            first = max((one[3] for one in own if one[3] <= min(days)), default=date.min)
+            news += [one for one in own if one[3] >= first]
+    return news
 
 
 def _providers(point: Timeline) -> list[tuple[str, date]]:

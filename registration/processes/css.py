@@ -62,6 +62,8 @@ class Facts(BaseFacts):
                 self.alert = "CSS cancelled a Registration that it had secured. It is withdrawn."
                 return switching.withdraw(point, held, self.change_id)
             if self.event is Event.DEACTIVATED and last_day and last_day >= held.start:
+                if "deregistration_date" in point.details and held.end == last_day + DAY:
+                    return point
                 return switching.deregister(point, held, last_day + DAY, self.context.today)
         return point
 
