@@ -69,6 +69,23 @@ def turning_days(point):
     return (days | {point.details.get("mhhs_from", OPEN)}) - {OPEN}
 
 
+def faults(dated):
+    """What a traded day lacks, or holds that does not suit its Measurement Class."""
+    if "energisation_status" not in dated:
+        return []
+    values = {name: one.value for name, one in dated.items()}
+    if missing := [name for name in ("measurement_class", "mtc", *AGENTS) if name not in values]:
+        return missing
+    measurement_class = values["measurement_class"]
+    profiles = [(None, None)] if measurement_class in HALF_HOURLY else PROFILES
+    return [
+        name
+        for name in AGENTS
+        if values[name] not in agents_for(name, measurement_class)
+        or dated[name].qualifier != kind_of(measurement_class)
+    ] + ["profile"] * (tuple(map(values.get, PROFILE)) not in profiles)
+
+
 class Step(NamedTuple):
     sender: str
     change: dict

@@ -7,9 +7,10 @@ import pytest
 from registration import decide
 from registration.notices import aggregators
 from registration.notices.aggregator_view import Lookback
+from smrs.parties.identity import CSS
 from smrs.register.timeline import OPEN, Timeline
 from tests import factories
-from tests.factories import AGENTS, TODAY
+from tests.factories import TODAY
 from tests.properties import cases, market
 
 STEPS = 12
@@ -85,6 +86,7 @@ class TestTheCases:
             for steps in lives.values()
             for _, _, decision in steps[1:]
             for message in decision.messages
+            if message.recipient != CSS
         }
 
         assert sent >= set("NH01 NH02 NH03 NH04 NH05 HH01 HH02 HH04 HH05 SP24".split())
@@ -116,7 +118,7 @@ class TestAfterAnyInstructions:
     def test_every_traded_day_has_a_whole_and_consistent_record(self, lives):
         for seed, point in states(lives):
             for day in cases.turning_days(point):
-                assert not faults(cases.dated_on(point, day)), f"seed {seed}, {day}"
+                assert not cases.faults(cases.dated_on(point, day)), f"seed {seed}, {day}"
 
     @pytest.mark.requirement("FLOW-19", "FLOW-20", "FLOW-21")
     def test_each_aggregator_holds_what_the_register_does(self, lives):
@@ -146,19 +148,3 @@ def test_aggregators_can_be_brought_from_any_timeline_to_any_other():
         received += sum(model.instruction_number for model in models.values())
 
     assert received > 1000
-
-
-def faults(dated):
-    if "energisation_status" not in dated:
-        return []
-    values = {name: one.value for name, one in dated.items()}
-    if missing := [name for name in ("measurement_class", "mtc", *AGENTS) if name not in values]:
-        return missing
-    measurement_class = values["measurement_class"]
-    profiles = [(None, None)] if measurement_class in cases.HALF_HOURLY else cases.PROFILES
-    return [
-        name
-        for name in AGENTS
-        if values[name] not in cases.agents_for(name, measurement_class)
-        or dated[name].qualifier != cases.kind_of(measurement_class)
-    ] + ["profile"] * (tuple(map(values.get, cases.PROFILE)) not in profiles)

@@ -14,16 +14,12 @@ from registration.models import OpeningPosition
 from smrs.core import db
 from smrs.gateway import blobs
 from smrs.gateway.models import CssMessage, Notice
-from smrs.register import models, reading, records, store
+from smrs.register import models, store
 from smrs.register.timeline import Registration, registration_key
 from tests import factories
 from tests.factories import NOW, TODAY
 from tests.properties import cases, market
-
-PARTIES = [
-    *(f"{mpid}:X" for mpid in cases.SUPPLIERS),
-    *"NDAA:B NDAB:B BOTH:B HDAA:A HDAB:A BOTH:A".split(),
-]
+from tests.properties.stored import load, register
 
 
 class Batch(NamedTuple):
@@ -59,17 +55,6 @@ def script(seed, *, points, batches, size):
         planned.append(Batch(at, sender, changes, timelines))
     assert sum(len(batch.timelines) for batch in planned) > 0.25 * batches * size
     return opening, planned
-
-
-def load(service, points):
-    rows = factories.table(*(row for point in points for row in records.history(point)))
-    meters = factories.table(*(row for point in points for row in records.meters(point)))
-    service.run("register", "import", service.file(rows), "--meters", service.file(meters))
-    service.admit(*PARTIES)
-
-
-def register(service, known_at=None):
-    return list(reading.every_timeline(service.distributor, known_at=known_at))
 
 
 def relabelled(points, label=lambda change_id: 0):
