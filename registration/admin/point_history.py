@@ -1,7 +1,7 @@
 """A point's audit trail: each change and rejection, with what asked for it and what it caused."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.db.models import QuerySet
@@ -12,7 +12,7 @@ from registration.admin.point_values import Value
 from registration.models import Outcome
 from smrs.core import listing
 from smrs.core.admin import Context
-from smrs.gateway.models import Notice
+from smrs.gateway.models import CssMessage, Notice
 from smrs.register.models import Change, MeteringPoint
 
 PAGE_SIZE = 20
@@ -21,7 +21,12 @@ PAGE_SIZE = 20
 def sections(request: HttpRequest, point: MeteringPoint) -> Context:
     may = request.user.has_perm
     context: Context = {}
-    notices = Notice.objects.filter(mpan=point.mpan).select_related("sent__file").order_by("id")
+    notices = (
+        Notice.objects.filter(mpan=point.mpan)
+        .select_related("sent__file")
+        .defer("body")
+        .order_by("id")
+    )
     if not may("gateway.view_notice"):
         notices = notices.none()
     if may("register.view_change"):
@@ -42,7 +47,14 @@ def _changes(request: HttpRequest, point: MeteringPoint, notices: QuerySet[Notic
     changes = point.changes.select_related("inbound_file", "user").order_by("-version")
     section = listing.section(request, "history", changes, PAGE_SIZE)
     caused = _by("change_id", notices.filter(change_id__in=[one.pk for one in section.page]))
-    rows = [(one, findings.edits(one), caused[one.pk]) for one in section.page]
+    for_css = CssMessage.objects.filter(
+        mpan=point.mpan, change_id__in=[one.pk for one in section.page]
+    )
+    told_css = _by(
+        "change_id",
+        for_css.order_by("id") if request.user.has_perm("gateway.view_cssmessage") else [],
+    )
+    rows = [(one, findings.edits(one), caused[one.pk], told_css[one.pk]) for one in section.page]
     return {"history": section, "changes": rows}
 
 
@@ -55,8 +67,8 @@ def _rejections(request: HttpRequest, point: MeteringPoint, notices: QuerySet[No
     return {"rejected": section, "rejections": rows}
 
 
-def _by(field: str, notices: QuerySet[Notice]) -> dict[Any, list[Notice]]:
+def _by(field: str, messages: Iterable[Any]) -> dict[Any, list[Any]]:
     grouped = defaultdict(list)
-    for notice in notices.defer("body"):
-        grouped[getattr(notice, field)].append(notice)
+    for message in messages:
+        grouped[getattr(message, field)].append(message)
     return grouped

@@ -54,7 +54,7 @@ def test_every_page_stays_within_its_budget(service, arrive, boss, size):
         url("index"): 8,
         url("missing-switches"): 7,
         url("register_meteringpoint_changelist") + "?q=zz11zz": 12,
-        url("register_meteringpoint_change", MPAN): 27,
+        url("register_meteringpoint_change", MPAN): 28,
         url("gateway_inboundfile_change", inbound.pk): 12,
         url("gateway_outboundfile_change", outbound.pk): 9,
     }
