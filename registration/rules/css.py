@@ -125,14 +125,15 @@ def point_is_open_to_registrations(facts: Facts) -> str | None:
 
 @rule("CSS-401", "BSCP501 4.3.3")
 def withdrawal_is_in_time(facts: Facts) -> str | None:
-    """A secured Registration is withdrawn only before it starts. A first Registration is withdrawn
-    only before the point is Traded."""
+    """A secured Registration is withdrawn only before it starts, and only if the point does not
+    owe its Traded status to it."""
     if not (facts.withdraws and facts.before and (held := facts.held)):
         return None
     if held.start <= facts.context.today:
         return f"The Registration started on {held.start}, so it cannot be withdrawn."
-    if held == facts.before.secured[0] and "energisation_status" in facts.before.values:
-        return "This is the point's first Registration, and the point is already Traded."
+    is_traded = ["energisation_status" in one.values for one in (facts.before, facts.after) if one]
+    if is_traded == [True, False]:
+        return "The point became Traded under this Registration, and cannot go back."
     return None
 
 

@@ -83,7 +83,6 @@ def test_a_repeated_deactivation_changes_nothing():
     assert (repeat.verdict, repeat.effects) == ("accepted", [])
 
 
-@pytest.mark.xfail(reason="CSS-401 looks only at the point's first Registration.")
 def test_a_withdrawal_does_not_take_a_point_back_from_traded():
     point = factories.timeline(ssd=JULY)
     point = from_css(point, Event.SECURED, "BRVO", MAY).after  # It was overtaken, and has no data.
