@@ -21,7 +21,7 @@ logger = logging.getLogger(__name__)
 
 DISTRIBUTOR = ("DEMO", "99")
 POINTS = 3000
-DAYS = 21
+DAYS = 14
 USERNAME = "demo"
 
 
