@@ -20,6 +20,6 @@ class RegistrationConfig(AppConfig):
         mdd_impact.install()
         parties.DISTRIBUTOR_CHECKS.append(distributor_ids.problem)
         work.register(
-            work.Step("due", processor.catch_up, 40, "schedule", then=("dispatch", "css"))
+            work.Step("due", processor.catch_up, 40, "schedule", then=("replay", "dispatch", "css"))
         )
         work.register(work.Step("watch", watch.prompt, 90, "schedule", is_slow=True))

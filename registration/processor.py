@@ -10,8 +10,9 @@ from registration import creation, notices, outcomes, schedule
 from registration.context import Context
 from registration.decide import Decision, Verdict, decide_all, ids_needed, points_named
 from registration.instructions import Instruction
+from registration.models import CssEvent
 from smrs.cases import usecases as cases
-from smrs.core import clock, queries
+from smrs.core import clock, db, queries
 from smrs.core.work import Report
 from smrs.core.working_days import DAY
 from smrs.gateway import outbox
@@ -105,6 +106,10 @@ def _send_what_is_due(locked: store.Locked, context: Context) -> None:
     ]
     outbox.add(locked.distributor, entries, receipt_day=context.receipt_day, inbound_file=None)
     schedule.put((locked.timelines[mpan] for mpan in due), context.sending_day)
+    if due:  # A held message may have been waiting for the day, though the point is no different.
+        held = CssEvent.objects.filter(status=CssEvent.Status.HELD, mpan__any=db.numbers(due))
+        free = held.select_for_update(skip_locked=True)  # A locked one is being replayed now.
+        CssEvent.objects.filter(pk__in=free).update(tried_version=-1)
 
 
 def _raise_alerts(distributor: Distributor, decisions: Sequence[Decision]) -> None:

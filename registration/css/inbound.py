@@ -70,22 +70,28 @@ class Messages(Channel[Line]):
 
 
 _REPEAT = "This message has come before."
+_REUSED = "Another message came with this eventId, so this one is not applied."
 
 
 class Route(files.Route):
     def instructions(self, file: InboundFile, entries: Sequence[Line]) -> Sequence[Instruction]:
         assert file.distributor
         ids = [entry.read.event_id for entry in entries]
-        sql = f"SELECT event_id FROM {CssEvent._meta.db_table} WHERE event_id = ANY(%s::text[])"
-        seen = {
-            row[0] for row in db.fetch(f"{sql} AND distributor_id = %s", [ids, file.distributor_id])
-        }
+        earlier = db.fetch(
+            "SELECT event_id, event_type, mpan::text, registration_id"
+            f" FROM {CssEvent._meta.db_table}"
+            " WHERE event_id = ANY(%s::text[]) AND distributor_id = %s",
+            [ids, file.distributor_id],
+        )
+        seen = {row[0]: row[1:] for row in earlier}
         notices = _notices(file.distributor, entries)
-        for index, event_id in enumerate(ids):
+        for index, (event_id, notice) in enumerate(zip(ids, notices, strict=True)):
+            subject = entries[index].read.event_type, notice.mpan, notice.registration_id
             if event_id in seen:
-                notices[index] = replace(notices[index], event=None, malformed={}, note=_REPEAT)
+                note = _REPEAT if seen[event_id] == subject else _REUSED
+                notices[index] = replace(notice, event=None, malformed={}, note=note)
             elif event_id:
-                seen.add(event_id)
+                seen[event_id] = subject
         return notices
 
     def record(
@@ -95,10 +101,20 @@ class Route(files.Route):
         fresh = [
             (entry.read, one)
             for entry, one in zip(entries, decisions, strict=True)
-            if one.verdict is not Verdict.HELD and getattr(one.instruction, "note", "") != _REPEAT
+            if one.verdict is not Verdict.HELD and not _note(one)
         ]
         versions = _versions_tried(decisions)
-        lines, openings, arrivals = [], [], []
+        lines, arrivals = [], []
+        openings = [
+            cases.Opening(
+                f"reused event id {file.pk} {one.instruction.line}",
+                f"Urgent: CSS's message for {one.instruction.mpan} reuses an event id",
+                f"{_REUSED} It is line {one.instruction.line} of {file}. Ask CSS to send it again.",
+                file.arrived_at,
+            )
+            for one in decisions
+            if one.verdict is not Verdict.HELD and _note(one) == _REUSED
+        ]
         shared = db.line(file.distributor_id, file.pk, file.arrived_at)
         for pk, (message, one) in zip(db.reserve_ids(CssEvent, len(fresh)), fresh, strict=True):
             notice, reasons = message.notice, _reasons(one)
@@ -212,6 +228,10 @@ def _versions_tried(decisions: Sequence[Decision]) -> dict[str | None, int]:
     latest = Change.objects.filter(point__in=failed - {None}).order_by("point", "-version")
     versions: dict[str | None, int] = dict(latest.distinct("point").values_list("point", "version"))
     return versions | {one.instruction.mpan: -1 for one in decisions if one.effects}
+
+
+def _note(decision: Decision) -> str:
+    return str(getattr(decision.instruction, "note", ""))
 
 
 def _reasons(decision: Decision) -> list[dict[str, str]]:

@@ -59,7 +59,10 @@ class Facts(BaseFacts):
             last_day = self.instruction.supply_end_date
             if self.event is Event.CANCELLED:
                 self.withdraws = True
-                self.alert = "CSS cancelled a Registration that it had secured. It is withdrawn."
+                self.alert = (
+                    "CSS cancelled a Registration that it had secured. It is withdrawn. Tell the"
+                    f" old supplier to send again any change dated from {held.start} on."
+                )
                 return switching.withdraw(point, held, self.change_id)
             if self.event is Event.DEACTIVATED and last_day and last_day >= held.start:
                 if "deregistration_date" in point.details and held.end == last_day + DAY:

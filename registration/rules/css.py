@@ -12,6 +12,8 @@ from smrs.register.timeline import OPEN, Standing, Status
 BOOK = RuleBook(RegistrationNotice, Facts, "Registration notice from CSS")
 rule = BOOK.rule
 
+_LEEWAY = 31 * DAY
+
 
 @rule("CSS-101", "BSCP501 2.10")
 def message_can_be_read(facts: Facts) -> str | None:
@@ -123,6 +125,14 @@ def point_is_open_to_registrations(facts: Facts) -> str | None:
     return " ".join(faults) or None
 
 
+@rule("CSS-306", "BSCP501 2.10", is_additional=True)
+def start_is_credible(facts: Facts) -> str | None:
+    """A Registration starts within a year of today, or in the past."""
+    if facts.adds and facts.sent and facts.sent.start > facts.context.today + 366 * DAY:
+        return f"{facts.sent.start} is more than a year ahead."
+    return None
+
+
 @rule("CSS-401", "BSCP501 4.3.3")
 def withdrawal_is_in_time(facts: Facts) -> str | None:
     """A secured Registration is withdrawn only before it starts, and only if the point does not
@@ -153,6 +163,23 @@ def deactivation_is_of_a_disconnected_point(facts: Facts) -> str | None:
         if held and held.start < later.start <= disconnected:
             faults.append(f"{later.supplier} is registered from {later.start}.")
     return " ".join(faults) or None
+
+
+@rule("CSS-403", "BSCP501 3.9.5", is_additional=True)
+def last_day_is_credible(facts: Facts) -> str | None:
+    """Supply ends no more than 31 days before the Disconnection Date or after today, and an end
+    once recorded is not moved."""
+    last_day, held = facts.instruction.supply_end_date, facts.held
+    details = facts.before.details if facts.before else {}
+    if not (facts.event is Event.DEACTIVATED and last_day and "disconnection_date" in details):
+        return None
+    if held and "deregistration_date" in details and held.end != OPEN:
+        ended = held.end - DAY
+        return None if ended == last_day else f"Supply has already ended, on {ended}."
+    disconnected = details["disconnection_date"]
+    if not disconnected - _LEEWAY <= last_day <= max(disconnected, facts.context.today) + _LEEWAY:
+        return f"Supply cannot end on {last_day}: the Disconnection Date is {disconnected}."
+    return None
 
 
 @rule("CSS-501", "BSCP501 3.6.3, 3.9.7", warns=True, alerts=True)

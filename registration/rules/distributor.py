@@ -311,3 +311,25 @@ def address_is_plain_text(facts: Facts) -> str | None:
     return _sentences(
         [f"{name} was taken as {quoted(facts.details.get(name, ''))}" for name in changed]
     )
+
+
+@rule("DIS-506", "BSCP501 4.2", warns=True, alerts=True)
+def no_registration_starts_after_the_disconnection(facts: Facts) -> str | None:
+    """No secured Registration starts after the Disconnection Date. Only CSS can remove one."""
+    point = _existing(facts, Action.DISCONNECT)
+    later = [one for one in point.secured if one.start > facts.effective_date] if point else []
+    return _sentences(
+        [f"{one.supplier} is registered from {one.start}: settle that with CSS" for one in later]
+    )
+
+
+@rule("DIS-507", "BSCP501 4.1", warns=True, is_additional=True)
+def undated_items_are_not_dated_ahead(facts: Facts) -> str | None:
+    """An address, or any other item with no dates of its own, is not dated ahead."""
+    if (
+        facts.action is Action.CHANGE
+        and facts.details
+        and facts.effective_date > facts.context.today
+    ):
+        return f"These have no dates, so changed at once: {', '.join(facts.details)}."
+    return None

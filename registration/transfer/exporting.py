@@ -7,6 +7,8 @@ from typing import Any
 from smrs.core import clock, tables
 from smrs.parties.models import Distributor
 from smrs.register import reading, records
+from smrs.register.models import Registration
+from smrs.register.timeline import Standing
 
 
 def write_register(
@@ -30,3 +32,9 @@ def write_meters(
     points = reading.every_timeline(distributor, known_at=known_at)
     rows = (record.values() for point in points for record in records.meters(point, on))
     return tables.write(out, records.METER_COLUMNS, rows)
+
+
+def left_out(distributor: Distributor) -> int:
+    """Registrations that cover no day, and so are on no row."""
+    ours = Registration.objects.filter(point__distributor=distributor)
+    return ours.exclude(standing=Standing.SECURED).count()

@@ -11,7 +11,7 @@ from registration import distributor_ids
 from smrs.register.models import Change
 from tests import factories
 from tests.factories import HH, MPAN, SSD, TODAY, mpan, row
-from tests.registration.life import act, create, from_distributor, news, rules, told_css
+from tests.registration.life import act, create, from_distributor, news, open_cases, rules, told_css
 
 JULY = date(2026, 7, 1)
 ADDRESS = "|2 NEW ROAD|||||||||ZZ1 1ZZ|"
@@ -163,6 +163,9 @@ class TestAddresses:
 
         assert news(service)["D0171", "ALFA:X"][1] == "354|||||CAFE|||||||||ZZ2 2ZZ|"
 
+    def test_one_dated_ahead_changes_at_once_with_a_warning(self, traded):
+        assert rules(one(traded, act("change", JULY, address_1="NEW")), "warnings") == {"DIS-507"}
+
     def test_an_empty_cell_leaves_a_line_and_blank_clears_it(self, service):
         service.import_rows(row(address_2="FLAT 1", address_8="TESTBURY"))
 
@@ -312,6 +315,7 @@ class TestDisconnect:
     @pytest.mark.requirement("FLOW-26", "FLOW-27", "RMP-02", "RMP-11", "RMP-12")
     def test_tells_suppliers_and_css_once_but_no_aggregator_yet(self, switching):
         one(switching, act("disconnect", date(2026, 6, 12), cause="not-needed"))
+        assert "BRVO is registered from 2026-07-01" in open_cases()[0]
 
         sent = news(switching)
 

@@ -194,6 +194,7 @@ class TestSwitch:
         from_css(traded, event("pending", "BRVO", JULY))
 
         assert (suppliers(traded), news(traded)) == ([("ALFA", SSD, date.max)], {})
+        assert "not exported: 1" in traded.run("register", "export", "--history").err
 
     def test_a_supplier_that_is_not_admitted_gets_its_flows_when_it_is(self, traded):
         from_css(traded, event("secured", "DLTA", JULY))
@@ -264,6 +265,9 @@ class TestDisorder:
 
         assert [outcome["accepted"] for outcome in outcomes] == [True, True]
         assert (len(suppliers(traded)), news(traded), CssEvent.objects.count()) == (2, {}, 2)
+        from_css(traded, first, first)
+        [case] = open_cases()  # For the cancellation alone.
+        assert "reuses an event id" in case
 
     def test_an_imported_registration_is_matched_by_supplier_and_date(self, traded):
         from_css(traded, event("secured", "ALFA", SSD))
@@ -310,6 +314,9 @@ class TestConflicts:
         from_css(traded, event("secured", "BRVO", JULY, registrationId="r"))
 
         assert held(traded, event("secured", "CHRL", JULY, registrationId="r")) == {"CSS-202"}
+
+    def test_a_start_years_ahead(self, traded):
+        assert held(traded, event("secured", "BRVO", date(2062, 7, 1))) == {"CSS-306"}
 
     def test_a_supplier_that_mdd_does_not_list(self, traded):
         assert held(traded, event("secured", "GONE", JULY)) == {"CSS-301"}
@@ -363,6 +370,33 @@ class TestDeregistration:
         traded.work()
 
         assert (suppliers(traded), open_cases()) == ([("ALFA", SSD, date(2026, 6, 11))], [])
+
+    def test_waits_for_a_transfer_to_fall_due(self, traded):
+        from_distributor(traded, act("disconnect", None, cmrs_start_date=JULY))
+        assert held(traded, event("deactivated", "ALFA", SSD, supplyEndDate="2026-06-30")) == {
+            "CSS-402"
+        }
+
+        traded.set_clock(datetime(2026, 7, 1, tzinfo=UTC))
+
+        assert ("D0209", "NDAA:B") in news(traded)
+        assert suppliers(traded) == [("ALFA", SSD, JULY)]
+
+    @pytest.mark.parametrize("last_day", ["2026-05-09", "2026-07-17"])
+    def test_is_held_if_its_date_is_far_from_the_disconnection(self, traded, last_day):
+        from_distributor(traded, act("disconnect", date(2026, 6, 10)))
+
+        assert held(traded, event("deactivated", "ALFA", SSD, supplyEndDate=last_day)) == {
+            "CSS-403"
+        }
+
+    def test_a_second_does_not_move_the_end(self, traded):
+        from_distributor(traded, act("disconnect", date(2026, 6, 10)))
+        from_css(traded, self.ending)
+
+        assert held(traded, event("deactivated", "ALFA", SSD, supplyEndDate="2026-06-12")) == {
+            "CSS-403"
+        }
 
     def test_that_overtakes_its_own_switch_is_applied_after_it(self, traded):
         from_distributor(traded, act("disconnect", date(2026, 6, 10)))

@@ -71,6 +71,8 @@ class Command(commands.Command):
                     exporting.write_meters(out, distributor, **when)
             write = exporting.write_meters if args.meters is True else exporting.write_register
             write(self.out, distributor, **when)
+            if args.history and (count := exporting.left_out(distributor)):
+                self.warn(f"Pending and withdrawn Registrations are not exported: {count:,}.")
 
     def run_changes(self, args: Namespace) -> None:
         distributor = queries.distributor(args.distributor)
