@@ -70,9 +70,7 @@ def _usage() -> str:
 
     apps = management.get_commands()
     lines = [
-        f"  {name:<10}{management.load_command_class(apps[name], name).help}"
-        for name in _OURS
-        if name in apps
+        f"  {name:<10}{management.load_command_class(apps[name], name).help}" for name in _OURS
     ]
     return "\n".join(
         [
