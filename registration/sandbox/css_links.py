@@ -13,6 +13,7 @@ from typing import Any
 from registration.sandbox.css import Css, Forbidden
 from smrs.core import clock, db
 from smrs.gateway import folders
+from smrs.gateway.css import sending
 
 _LARGEST_MESSAGE = 1 << 20
 _VARIABLES = [f"SMRS_CSS_{name}" for name in ("URL", "CA", "CERT", "KEY")]
@@ -122,7 +123,7 @@ def connected(css: Css, transport: str, seed: int) -> Iterator[Link]:
 @contextmanager
 def _sending_to(url: str) -> Iterator[None]:
     # The sender's own lock, so that a worker with another address cannot send meanwhile.
-    with db.claim("send to css", wait=True):
+    with db.claim(sending.LOCK, wait=True):
         before = {name: os.environ.pop(name) for name in _VARIABLES if name in os.environ}
         os.environ["SMRS_CSS_URL"] = url
         try:

@@ -90,7 +90,8 @@ class InboundFile(models.Model):
     def __str__(self) -> str:
         if not self.flow:
             return self.name
-        return f"{self.flow} {self.file_id or self.name} from {self.sender}"
+        what = f"{self.flow} {self.file_id}" if self.file_id else self.name
+        return f"{what} from {self.sender}"
 
     @property
     def sender(self) -> PartyId:

@@ -33,6 +33,7 @@ ROLE_NAMES = {
     METER_ADMINISTRATOR: "Meter Administrator",
     SMART_METERING_OPERATOR: "Smart Metering System Operator",
     ASSET_PROVIDER: "Meter Asset Provider",
+    NON_CORE: "central service",
 }
 
 

@@ -24,6 +24,7 @@ LONGEST_WAIT = timedelta(minutes=15)
 # How many failures in a row show that the fault is the link's, and not one point's.
 PATIENCE = {Fate.LINK_DOWN: 1, Fate.UNANSWERED: 3, Fate.FAILED: 25}
 CASE = "css link"
+LOCK = "send to css"
 State = CssMessage.State
 _ROUND = 5000  # Then the queue is read afresh, so that a backlog of requests delays little else.
 _TABLE = CssMessage._meta.db_table
@@ -33,7 +34,7 @@ def send() -> Report:
     """A step of `smrs work`."""
     report, url = Report(), os.environ.get("SMRS_CSS_URL", "").strip()
     # HTTPS may take long, and workers must not pile up behind it.
-    with db.claim("send to css", wait=not url) as claimed:
+    with db.claim(LOCK, wait=not url) as claimed:
         if not claimed:
             return report
         is_paused = url and CssPause.objects.filter(until__gt=clock.now()).exists()

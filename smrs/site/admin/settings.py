@@ -12,6 +12,8 @@ from smrs.core import clock, inputs, markup, options, queries, usecases
 from smrs.core.admin import Context, HistoryAdmin
 from smrs.core.models import Setting
 
+_TAKES = {int: "a whole number", str: "a participant id", tuple: "a list, or nothing"}
+
 
 class SettingForm(forms.ModelForm):
     class Meta:
@@ -76,8 +78,7 @@ def _in_force() -> list[Context]:
             "meaning": option.metadata["meaning"],
             "value": options.display(getattr(values, name)),
             "is_default": getattr(values, name) == option.default,
-            "takes": ", ".join(option.metadata["choices"])
-            or ("a whole number" if isinstance(option.default, int) else "a list, or nothing"),
+            "takes": ", ".join(option.metadata["choices"]) or _TAKES[type(option.default)],
         }
         for name, option in options.DECLARED.items()
     ]
