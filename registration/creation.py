@@ -99,7 +99,7 @@ def _details(instruction: DistributorChange) -> dict[str, Any]:
 
 def _keys(details: Mapping[str, Any]) -> Iterator[str]:
     """Two addresses match whichever lines their words are on, and whatever their punctuation."""
-    words = " ".join(filter(None, map(details.get, (*items.ADDRESS_LINES, "postcode"))))
+    words = " ".join(filter(None, map(details.get, items.ADDRESS)))
     if words:
         yield tables.fold(words)
     if uprn := details.get("uprn"):

@@ -33,7 +33,6 @@ _ABBREVIATIONS = {
     "smso": "SMSO",
     "ihd_status": "IHD",
 }
-_IN_THE_HEADING = (*items.ADDRESS_LINES, "postcode")
 
 
 @dataclass
@@ -67,7 +66,7 @@ class Table(NamedTuple):
 
 
 def address(point: Timeline) -> str:
-    return ", ".join(filter(None, map(point.details.get, _IN_THE_HEADING)))
+    return ", ".join(filter(None, map(point.details.get, items.ADDRESS)))
 
 
 def lacks(point: Timeline, era: Era, day: date) -> list[str]:
@@ -166,6 +165,6 @@ def _undated(point: Timeline) -> list[Value]:
             is_mpan=item.format.kind == "mpan",
         )
         for name, item in items.UNDATED.items()
-        if name not in _IN_THE_HEADING and (value := point.details.get(name))
+        if name not in items.ADDRESS and (value := point.details.get(name))
     ]
     return values + [Value("Secondary MPAN", mpan, is_mpan=True) for mpan in point.secondaries]

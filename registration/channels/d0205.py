@@ -96,8 +96,9 @@ def confirmations(
     sender: PartyId, file_id: str, accepted: int, rejected: int, receipt_day: date
 ) -> list[Message]:
     """A file's counts. Provisional: counts too large for one record continue in the next."""
-    messages, kind = [], "SP90" if sender.role == SUPPLIER else "DC90"
-    while accepted or rejected:
+    messages: list[Message] = []
+    kind = "SP90" if sender.role == SUPPLIER else "DC90"
+    while accepted or rejected or not messages:  # A D0350 may hold no instruction.
         good = min(accepted, _MOST_IN_A_COUNT)
         bad = min(rejected, _MOST_IN_A_COUNT - good)
         record = D0172["357"].write(None, kind, receipt_day, file_id, good + bad, good, bad)

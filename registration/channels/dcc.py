@@ -9,10 +9,7 @@ from registration.channels.blocks import Block
 from registration.decide import Decision
 from registration.instructions import Malformed
 from registration.processes.dcc import FlagChange
-from smrs.core import text
-from smrs.gateway.flows import reader
 from smrs.gateway.flows.agent_layouts import D0350, D0351
-from smrs.gateway.flows.supplier_layouts import D0172
 from smrs.gateway.messages import Message
 
 _TYPE = "DC01"
@@ -61,10 +58,4 @@ class D0350Channel(Channel[Block]):
     def closing(
         self, stream: IO[bytes], origin: Origin, accepted: int, rejected: int
     ) -> Sequence[Message]:
-        if accepted or rejected:
-            return d0205.summary_of(stream, origin, accepted, rejected)
-        # Unlike a D0205, a D0350 may hold no instruction. It is confirmed all the same.
-        opening = next(reader.read(text.lines(stream))[1])
-        file_id = origin.file_id or str(opening.decode()[0].get("J0330", 0))[-10:]
-        record = D0172["357"].write(None, "DC90", origin.receipt_day, file_id, 0, 0, 0)
-        return [Message(origin.sender, D0172.name, [record])]
+        return d0205.summary_of(stream, origin, accepted, rejected)

@@ -9,6 +9,7 @@ from registration.notices import fields
 from smrs.gateway.flows.supplier_layouts import D0171
 from smrs.gateway.messages import Message
 from smrs.parties.identity import SUPPLIER, PartyId
+from smrs.register import items
 from smrs.register.timeline import OPEN, Dated, Registration, Timeline
 
 _DATED = ("llfc", "gsp_group")
@@ -23,7 +24,7 @@ def notifications(
         return []
     was, now = _disconnection(before, before_day), _disconnection(after, day)
     address_differs = any(
-        before.details.get(name) != after.details.get(name) for name in fields.ADDRESS
+        before.details.get(name) != after.details.get(name) for name in items.ADDRESS
     )
     migration, messages = after.details.get("mhhs_from", OPEN), []
     for supply in after.secured:

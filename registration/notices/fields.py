@@ -7,7 +7,6 @@ from smrs.gateway.flows.layout import Group
 from smrs.register import items
 from smrs.register.timeline import Dated, Era, Timeline
 
-ADDRESS = (*items.ADDRESS_LINES, "postcode")
 # Provisional: the catalogue's copy gives only N for the Related MPAN Indicator.
 NOT_RELATED, PRIMARY, SECONDARY = "N", "P", "S"
 
@@ -30,7 +29,7 @@ def of_address(point: Timeline) -> dict[str, Any]:
     """An imported address keeps its accents, so it is made plain here."""
     return {
         items.UNDATED[name].j: formats.plain_text(point.details[name])[:40].rstrip() or None
-        for name in ADDRESS
+        for name in items.ADDRESS
         if name in point.details
     }
 

@@ -15,7 +15,6 @@ from smrs.register.timeline import Timeline
 BOOK = RuleBook(DistributorChange, Facts, "Distributor's file")
 rule = BOOK.rule
 
-_ADDRESS = (*items.ADDRESS_LINES, "postcode")
 _REQUIRED = [name for name, item in items.ITEMS.items() if item.need is items.Need.CREATE]
 
 
@@ -28,7 +27,7 @@ def _existing(facts: Facts, action: Action) -> Timeline | None:
 
 
 def _address(point: Timeline) -> str:
-    return ", ".join(filter(None, map(point.details.get, _ADDRESS)))
+    return ", ".join(filter(None, map(point.details.get, items.ADDRESS)))
 
 
 @rule("DIS-101", "BSCP501 2.10")
@@ -299,7 +298,7 @@ def instruction_is_prompt(facts: Facts) -> str | None:
         start, days = sent.cause_date or facts.effective_date, 60
     else:
         start = max(facts.effective_date, sent.cause_date or date.min)
-        days = 10 if sent.values.keys() <= {*_ADDRESS, "uprn"} else 5
+        days = 10 if sent.values.keys() <= {*items.ADDRESS, "uprn"} else 5
     due = facts.context.calendar.add(start, days)
     return f"Late: this was due by {due}." if facts.context.today > due else None
 

@@ -19,7 +19,7 @@ def _columns(*names: str) -> frozenset[str]:
 _SETTLEMENT = ("gsp_group", "llfc", "energisation_status", "measurement_class", *items.PROFILE)
 # An aggregator sees what a D0209 would tell it. Agents that visit the site also see the address.
 _AGGREGATOR = _columns(*_SETTLEMENT, "data_aggregator", "data_collector")
-_ON_SITE = _columns(*_SETTLEMENT, *items.AGENTS, "mtc", *items.ADDRESS_LINES, "postcode")
+_ON_SITE = _columns(*_SETTLEMENT, *items.AGENTS, "mtc", *items.ADDRESS)
 _EVERYTHING = frozenset(records.COLUMNS)
 
 # For each role: the item that names the party, and the columns that it may then see.

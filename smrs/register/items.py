@@ -182,6 +182,7 @@ METER = _by_name(
 # fmt: on
 
 ITEMS = UNDATED | DATED
+ADDRESS = (*ADDRESS_LINES, "postcode")
 OF_REGISTRATION = tuple(name for name, item in DATED.items() if item.owner is Owner.SUPPLIER)
 AGENTS = ("data_aggregator", "data_collector", "meter_operator")
 PROFILE = ("profile_class", "ssc")

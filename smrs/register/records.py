@@ -15,7 +15,7 @@ def columns_of(item: items.Item) -> list[str]:
 
 
 def _columns() -> Iterator[str]:
-    address = [*items.ADDRESS_LINES, "postcode", "uprn"]
+    address = [*items.ADDRESS, "uprn"]
     yield from ("mpan", "from_date", "status", *address)
     for name, item in items.DATED.items():
         if name == items.OF_REGISTRATION[0]:

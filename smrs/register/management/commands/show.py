@@ -61,7 +61,7 @@ class Command(commands.Command):
             self.say(json.dumps(record | {"meters": meters, "timeline": timeline}, default=str))
             return
         self.say(f"{mpan} on {day}: {record['status']}")
-        self.say(", ".join(filter(None, map(record.get, (*items.ADDRESS_LINES, "postcode")))))
+        self.say(", ".join(filter(None, map(record.get, items.ADDRESS))))
         self._table(_item_rows(record))
         if meters:
             heading = [items.METER[column].label for column in records.METER_COLUMNS[1:]]
@@ -88,7 +88,7 @@ def _steps(point: Timeline) -> Iterator[dict[str, Any]]:
 def _item_rows(record: dict[str, Any]) -> list[list[Any]]:
     rows = []
     for name, item in (items.REGISTRATION | items.DATED | items.UNDATED).items():
-        if record[name] and name not in (*items.ADDRESS_LINES, "postcode"):
+        if record[name] and name not in items.ADDRESS:
             meaning = item.meanings.get(record[name])
             value = f"{record[name]} ({meaning})" if meaning else record[name]
             rows.append(
