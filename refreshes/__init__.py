@@ -1,1 +1,1 @@
-"""The layer for refreshes and resends (BSCP501 2.7), which the service does not offer yet."""
+"""Refreshes and resends, and the remedies for a file that fails (BSCP501 2.7, 3.8, 3.11)."""

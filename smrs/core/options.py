@@ -7,8 +7,11 @@ from smrs.core import formats
 from smrs.core.errors import BadValue
 
 
-def _option(default: Any, meaning: str, choices: tuple[str, ...] = (), most: int = 120) -> Any:
-    return field(default=default, metadata={"meaning": meaning, "choices": choices, "most": most})
+def _option(
+    default: Any, meaning: str, choices: tuple[str, ...] = (), least: int = 1, most: int = 120
+) -> Any:
+    about = {"meaning": meaning, "choices": choices, "least": least, "most": most}
+    return field(default=default, metadata=about)
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,19 @@ class Options:
         (), "MDD tables that a manager lets the service run without, with commas between (A60)"
     )
     envelope: str = _option("user", "The envelope of the flow files that we send", ("user", "pool"))
+    financial_year_first_quarter: int = _option(
+        2, "The calendar Quarter that opens the Financial Year (A5)", most=4
+    )
+    daily_places: int = _option(
+        50, "Selective Refreshes owed for each Working Day, and Resends (A17)", most=10**5
+    )
+    first_share: int = _option(5, "Places that each party gets before any is spare (A17)")
+    extra_places: int = _option(
+        0, "Places served each day beyond those owed (A19)", least=0, most=10**5
+    )
+    full_refreshes_in_period: int = _option(3, "Full Refreshes owed in one period (A20)")
+    full_refresh_period_days: int = _option(5, "Working Days in that period (A20)")
+    full_refresh_delivery_days: int = _option(15, "Working Days to deliver a Full Refresh (A20)")
 
 
 DECLARED = {option.name: option for option in fields(Options)}
@@ -64,9 +80,10 @@ def parse(name: str, text: str) -> Any:
             raise BadValue(f"is not one of {', '.join(choices)}")
         return text
     if isinstance(option.default, int):
-        most = option.metadata["most"]
-        if not (text.isascii() and text.isdigit() and len(text) < 10 and 1 <= int(text) <= most):
-            raise BadValue(f"is not a whole number from 1 to {most}")
+        least, most = option.metadata["least"], option.metadata["most"]
+        is_number = text.isascii() and text.isdigit() and len(text) < 10
+        if not (is_number and least <= int(text) <= most):
+            raise BadValue(f"is not a whole number from {least} to {most}")
         return int(text)
     if isinstance(option.default, str):
         return formats.MPID.parse(text)

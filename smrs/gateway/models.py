@@ -161,6 +161,9 @@ class OutboundFile(Addressed):
     size = models.BigIntegerField()
     created_at = models.DateTimeField()
     delivered_at = models.DateTimeField(null=True)
+    by_hand = models.BooleanField(
+        db_default=False, default=False, help_text="Staff send it, and the gateway does not."
+    )
 
     class Meta:
         constraints = [
@@ -183,6 +186,57 @@ class OutboundFile(Addressed):
         return f"{'_'.join(parts)}_{number}_{self.flow}.txt"
 
 
+class Copy(models.Model):
+    """A further delivery of a file: the same bytes under a new name (BSCP501 3.8.7)."""
+
+    file = models.ForeignKey(OutboundFile, on_delete=models.PROTECT, related_name="copies")
+    cause = models.TextField()
+    created_at = models.DateTimeField()
+    delivered_at = models.DateTimeField(null=True)
+
+    class Meta:
+        verbose_name_plural = "copies"
+        indexes = [
+            models.Index(
+                name="copy_undelivered", fields=["id"], condition=models.Q(delivered_at=None)
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"a copy of {self.file}"
+
+    @property
+    def name(self) -> str:
+        return f"{self.file.name.removesuffix('.txt')}_copy{self.pk}.txt"
+
+
+class DeliveryReceipt(models.Model):
+    """The network's word on whether a file, or a copy of it, reached its recipient's gateway."""
+
+    file = models.ForeignKey(OutboundFile, on_delete=models.PROTECT, related_name="receipts")
+    copy = models.ForeignKey(Copy, null=True, on_delete=models.PROTECT, related_name="receipts")
+    has_arrived = models.BooleanField()
+    at = models.DateTimeField()
+    detail = models.TextField(blank=True)
+    source = models.ForeignKey(InboundFile, on_delete=models.PROTECT, related_name="+")
+
+    def __str__(self) -> str:
+        return f"receipt for {self.file}"
+
+
+class Output(models.Model):
+    """How much of one receipt day's output a file holds. It spares counting notices."""
+
+    file = models.ForeignKey(OutboundFile, on_delete=models.PROTECT, related_name="outputs")
+    receipt_day = models.DateField(db_index=True)
+    notices = models.IntegerField(help_text="Those that count towards service levels (A6).")
+    held = models.IntegerField(help_text="Those that waited for their recipient to be admitted.")
+    refreshes = models.IntegerField()
+
+    def __str__(self) -> str:
+        return f"output of {self.receipt_day} in {self.file}"
+
+
 class Notice(Addressed):
     """The outbox: one instruction for one recipient, saved with the change that caused it."""
 
@@ -195,6 +249,7 @@ class Notice(Addressed):
     inbound_file = models.ForeignKey(
         InboundFile, null=True, on_delete=models.PROTECT, related_name="notices"
     )
+    is_refresh = models.BooleanField(db_default=False)
 
     class Meta:
         indexes = [models.Index(name="notice_point", fields=["mpan"])]
@@ -209,6 +264,7 @@ class WaitingNotice(Addressed):
     notice = models.OneToOneField(
         Notice, primary_key=True, on_delete=models.PROTECT, db_constraint=False
     )
+    was_held = models.BooleanField(db_default=False, help_text="Its recipient was not admitted.")
 
     class Meta:
         indexes = [models.Index(name="waiting_notice_order", fields=[*_RECIPIENT, "notice"])]

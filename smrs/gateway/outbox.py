@@ -13,7 +13,8 @@ from smrs.parties.models import Distributor
 __all__ = ["Entry", "add"]
 
 _ADDRESS = ("distributor_id", "recipient_mpid", "recipient_role")
-_COLUMNS = ("id", *_ADDRESS, "flow", "body", "mpan", "change_id", "receipt_day", "inbound_file_id")
+_CAUSE = ("receipt_day", "inbound_file_id", "is_refresh")
+_COLUMNS = ("id", *_ADDRESS, "flow", "body", "mpan", "change_id", *_CAUSE)
 
 
 def add(
@@ -22,19 +23,22 @@ def add(
     *,
     receipt_day: date,
     inbound_file: InboundFile | None,
-) -> None:
-    """Call this with the points locked: the ids taken here are each recipient's order."""
+    is_refresh: bool = False,
+) -> list[int]:
+    """Call this with the points locked: the ids taken here are each recipient's order.
+
+    Returns the ids of the notices, which are the entries that are not for CSS.
+    """
     for_css = [entry for entry in entries if entry.message.recipient == CSS]
     entries = [entry for entry in entries if entry.message.recipient != CSS]
     outbound.add(distributor, for_css, inbound_file.pk if inbound_file else None)
-    cause = db.line(receipt_day, inbound_file and inbound_file.pk)
-    notices, waiting = [], []
-    for notice_id, (message, mpan, change_id) in zip(
-        db.reserve_ids(Notice, len(entries)), entries, strict=True
-    ):
+    cause = db.line(receipt_day, inbound_file and inbound_file.pk, is_refresh)
+    notices, waiting, ids = [], [], db.reserve_ids(Notice, len(entries))
+    for notice_id, (message, mpan, change_id) in zip(ids, entries, strict=True):
         address = db.line(notice_id, distributor.pk, *message.recipient)
         body = "\\n".join(map(db.cell, message.records))
         notices.append(f"{address}\t{message.flow}\t{body}\t{db.line(mpan, change_id)}\t{cause}")
         waiting.append(address)
     db.copy(Notice._meta.db_table, _COLUMNS, notices)
     db.copy(WaitingNotice._meta.db_table, ("notice_id", *_ADDRESS), waiting)
+    return ids

@@ -1,5 +1,7 @@
 """Each recipient's file and instruction numbers (BSCP501 2.6.4)."""
 
+from contextlib import AbstractContextManager
+
 from django.db import transaction
 
 from smrs.core import db
@@ -16,8 +18,17 @@ def address(distributor: Distributor, party: PartyId) -> dict[str, object]:
 
 def lock(distributor: Distributor, party: PartyId) -> Sequence | None:
     """Take the right to use a recipient's numbers, until the transaction ends."""
-    db.lock(f"sequence {distributor.pk} {party}")
+    db.lock(_lock_name(distributor, party))
     return Sequence.objects.filter(**address(distributor, party)).first()
+
+
+def claim(distributor: Distributor, party: PartyId, *, wait: bool) -> AbstractContextManager[bool]:
+    """The same right, taken before a transaction so that its snapshot is not older than it."""
+    return db.claim(_lock_name(distributor, party), wait=wait)
+
+
+def _lock_name(distributor: Distributor, party: PartyId) -> str:
+    return f"sequence {distributor.pk} {party}"
 
 
 @transaction.atomic

@@ -9,7 +9,7 @@ from smrs.core.admin import Context, ReadOnlyAdmin
 from smrs.parties import identity
 from smrs.parties.models import Party
 
-_AGGREGATORS = Q(role__in=[identity.HH_AGGREGATOR, identity.NHH_AGGREGATOR])
+_AGGREGATORS = Q(role__in=identity.AGGREGATORS)
 _SUPPLIERS = Q(role=identity.SUPPLIER)
 
 

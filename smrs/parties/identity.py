@@ -19,6 +19,7 @@ METER_ADMINISTRATOR = "4"
 SMART_METERING_OPERATOR = "5"
 ASSET_PROVIDER = "8"
 NON_CORE = "Z"  # The DCC and the Green Deal database.
+AGGREGATORS = (HH_AGGREGATOR, NHH_AGGREGATOR)
 
 ROLE_NAMES = {
     SMRA: "registration agent",

@@ -1,4 +1,5 @@
 from django.db import models
+from django.db.models import OuterRef, Q, Subquery
 
 from smrs.core.models import Audited
 from smrs.parties.identity import SMRA, PartyId
@@ -59,3 +60,74 @@ class ApiKey(Audited):
 
     def __str__(self) -> str:
         return f"{self.prefix}..."
+
+
+class Service(models.TextChoices):
+    """What may be charged for (BSCP501 4.4)."""
+
+    BULK_CHANGE = "bulk-change", "Bulk change of agent"
+    MANUAL_AMENDMENT = "manual-amendment", "Manual amendment"
+    FULL_REFRESH = "full-refresh", "Full Refresh"
+    SELECTIVE_REFRESH = "selective-refresh", "Selective Refresh"
+    RESEND = "resend", "Resend"
+    REPORT = "report", "Report to the Panel or BSCCo"
+    LAST_SEQUENCE = "last-sequence", "Last sequence number"
+
+
+class Price(Audited):
+    """The price of one service from a date."""
+
+    service = models.CharField(max_length=20, choices=Service)
+    from_date = models.DateField()
+    amount_gbp = models.DecimalField("price", max_digits=9, decimal_places=2)
+    reason = models.TextField()
+
+    class Meta:
+        ordering = ["service", "-from_date"]
+        constraints = [
+            models.UniqueConstraint(name="price_day", fields=["service", "from_date"]),
+            models.CheckConstraint(name="price_not_negative", condition=Q(amount_gbp__gte=0)),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_service_display()} from {self.from_date}"
+
+
+class Charges(models.QuerySet["Charge"]):
+    def priced(self) -> "Charges":
+        """Adds `price_gbp`: the list's price for the day, or None if it has none."""
+        prices = Price.objects.filter(
+            service=OuterRef("service"), from_date__lte=OuterRef("charge_date")
+        )
+        latest = prices.order_by("-from_date").values("amount_gbp")[:1]
+        return self.annotate(price_gbp=Subquery(latest))
+
+
+class Charge(Audited):
+    """One chargeable service. It takes its price from the list, so one set late still applies."""
+
+    distributor = models.ForeignKey(Distributor, on_delete=models.PROTECT)
+    mpid = models.CharField("MPID", max_length=4)
+    role = models.CharField(max_length=1)
+    service = models.CharField(max_length=20, choices=Service)
+    reference = models.TextField(help_text="What it was for.")
+    charge_date = models.DateField(db_index=True)
+    waived_at = models.DateTimeField(null=True, blank=True)
+    waived_by = models.TextField(blank=True)
+    waiver_reason = models.TextField(blank=True)
+
+    objects = Charges.as_manager()
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                name="waiver_has_reason", condition=Q(waived_at=None) | ~Q(waiver_reason="")
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"charge {self.pk} to {self.party_id}"
+
+    @property
+    def party_id(self) -> PartyId:
+        return PartyId(self.mpid, self.role)

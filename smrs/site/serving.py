@@ -15,6 +15,7 @@ from smrs.core.errors import Refused
 
 _TIME_TO_STOP = 15
 _PR_SET_PDEATHSIG = 1
+_SLOW_QUEUES = "full-refresh,reports"
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -43,9 +44,15 @@ def serve(listener: socket.socket, on_ready: Callable[[str], None]) -> None:
             "--no-control-socket",
             "smrs.site.wsgi",
         ],
-        "worker": [*worker, "--concurrency=2", "--exclude-queues=bulk"],
-        # Its own process, so that a bulk change can never occupy all of the other's.
+        "worker": [*worker, "--concurrency=2", f"--exclude-queues=bulk,{_SLOW_QUEUES}"],
+        # Their own processes, so that long work can never occupy all of the first's.
         "bulk worker": [*worker, "--concurrency=1", "--queues=bulk", "--hostname=bulk@%h"],
+        "slow worker": [
+            *worker,
+            "--concurrency=2",
+            f"--queues={_SLOW_QUEUES}",
+            "--hostname=slow@%h",
+        ],
         "scheduler": [*celery, "beat"],
     }
     stopping = threading.Event()

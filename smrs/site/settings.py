@@ -17,6 +17,8 @@ SMRS_APPS = [
     "smrs.gateway",
     "mdd",
     "registration",
+    "refreshes",
+    "reporting",
 ]
 
 SECRET_KEY = environment.secret_key()

@@ -1,0 +1,8 @@
+from django.apps import AppConfig
+
+
+class RefreshesConfig(AppConfig):
+    name = "refreshes"
+
+    def ready(self) -> None:
+        pass

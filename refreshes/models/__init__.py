@@ -1,0 +1,3 @@
+from refreshes.models.requests import Allocation, Build, NamedFile, Place, Request
+
+__all__ = ["Allocation", "Build", "NamedFile", "Place", "Request"]

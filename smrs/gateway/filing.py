@@ -1,0 +1,182 @@
+"""Making numbered files. Each function here needs its recipient's `sequences.lock`."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from itertools import chain
+from typing import NamedTuple
+
+from smrs.core import clock, db, queries
+from smrs.core.errors import Refused
+from smrs.gateway import blobs, models, sequences
+from smrs.gateway.flows import envelopes, reader, writer
+from smrs.gateway.flows.catalogue import BY_NAME
+from smrs.gateway.flows.layout import Flow, MalformedOutput
+from smrs.gateway.models import Notice, OutboundFile, Output, SentNotice, WaitingNotice
+from smrs.parties.identity import PartyId
+from smrs.parties.models import Distributor
+
+SANDBOX_FLAG = "TR01"
+_FIRST = ("D0217", "D0260")
+
+
+class _Taken(NamedTuple):
+    id: int
+    body: str
+    receipt_day: date
+    tally: str  # The field of `Output` that counts it.
+
+
+def file_waiting(distributor: Distributor, party: PartyId, *, most: int) -> bool:
+    """Make a file for each flow from the oldest waiting notices. Returns whether more wait."""
+    rows = db.fetch(
+        f"""
+        WITH taken AS (
+            DELETE FROM {WaitingNotice._meta.db_table} WHERE notice_id = ANY(ARRAY(
+                SELECT notice_id FROM {WaitingNotice._meta.db_table}
+                WHERE distributor_id = %s AND recipient_mpid = %s AND recipient_role = %s
+                ORDER BY notice_id LIMIT %s
+            )) RETURNING notice_id, was_held
+        )
+        SELECT id, flow, body, receipt_day, CASE
+            WHEN is_refresh THEN 'refreshes'
+            WHEN id IN (SELECT notice_id FROM taken WHERE was_held) THEN 'held'
+            ELSE 'notices' END
+        FROM {Notice._meta.db_table}
+        WHERE id = ANY(ARRAY(SELECT notice_id FROM taken)) ORDER BY id
+        """,
+        [distributor.pk, *party, most],
+    )
+    files: dict[tuple[str, str], list[_Taken]] = {}
+    for notice_id, flow, body, receipt_day, tally in rows:
+        heading, _, rest = (
+            body.partition("\n") if writer.has_heading(BY_NAME[flow]) else ("", "", body)
+        )
+        files.setdefault((flow, heading), []).append(_Taken(notice_id, rest, receipt_day, tally))
+    # A supplier must hear that a point is its own before it hears anything else of it.
+    for flow, heading in sorted(files, key=lambda key: key[0] not in _FIRST):
+        _file_notices(distributor, party, BY_NAME[flow], heading, files[flow, heading])
+    return len(rows) == most
+
+
+def file_instruction(
+    distributor: Distributor, party: PartyId, flow: Flow, records: Iterable[str], *, by_hand: bool
+) -> OutboundFile:
+    """Make a file of one instruction of any length, whose parts have been through `check`."""
+    file, header = _open(distributor, party, flow, 1)
+    rest = iter(records)
+    opening = [
+        *writer.sequence_record(flow, file.sequence_number or 0),
+        writer.with_number(next(rest), file.first_instruction),
+    ]
+    file.by_hand = by_hand
+    _store(file, writer.write(header, chain(opening, rest)))
+    return file
+
+
+def check(distributor: Distributor, party: PartyId, flow: Flow, records: Sequence[str]) -> None:
+    """Raises `MalformedOutput` unless the records would make a good file of one instruction."""
+    body = [*writer.sequence_record(flow, 1), writer.with_number(records[0], 1), *records[1:]]
+    _read_back(writer.write(_header(distributor, party, flow, "CHECK"), body))
+
+
+def numbers_of(distributor: Distributor, party: PartyId) -> models.Sequence:
+    """Raises `Refused` if a live installation has not been told where they stand."""
+    where = sequences.address(distributor, party)
+    sequence = models.Sequence.objects.filter(**where).first()
+    if not sequence and not queries.is_sandbox():
+        raise Refused(
+            f"Its last numbers are not known. Run `smrs parties sequence {party} --file N"
+            " --instruction N`, with 0 for a party that has never been sent anything."
+        )
+    return sequence or models.Sequence(**where)
+
+
+def _file_notices(
+    distributor: Distributor, party: PartyId, flow: Flow, heading: str, notices: Sequence[_Taken]
+) -> None:
+    file, header = _open(distributor, party, flow, len(notices))
+    numbered = list(enumerate(notices, start=file.first_instruction))
+
+    def instructions() -> Iterator[str]:
+        for number, (_, body, _, _) in numbered:
+            text = writer.with_number(body, number) if file.sequence_number else body
+            yield from text.split("\n")
+
+    opening = [heading] if heading else writer.sequence_record(flow, file.sequence_number or 0)
+    lines = list(writer.write(header, chain(opening, instructions())))
+    _read_back(lines)
+    _store(file, lines)
+    db.copy(
+        SentNotice._meta.db_table,
+        ("notice_id", "file_id", "instruction_number"),
+        (f"{notice.id}\t{file.pk}\t{number}" for number, notice in numbered),
+    )
+    counts = Counter((notice.receipt_day, notice.tally) for notice in notices)
+    Output.objects.bulk_create(
+        Output(
+            file=file,
+            receipt_day=day,
+            **{name: counts[day, name] for name in ("notices", "held", "refreshes")},
+        )
+        for day in sorted({day for day, _ in counts})
+    )
+
+
+def _open(
+    distributor: Distributor, party: PartyId, flow: Flow, instructions: int
+) -> tuple[OutboundFile, envelopes.Header]:
+    """An unsaved file, which has taken its numbers."""
+    number, first = None, 1
+    if writer.is_numbered(flow):
+        sequence = numbers_of(distributor, party)
+        number, first = sequence.last_file + 1, sequence.last_instruction + 1
+        sequence.last_file, sequence.last_instruction = number, first + instructions - 1
+        sequence.save()
+    [pk] = db.reserve_ids(OutboundFile, 1)
+    header = _header(distributor, party, flow, f"S{pk:09}")
+    file = OutboundFile(
+        pk=pk,
+        **sequences.address(distributor, party),
+        flow=flow.name,
+        file_id=header.file_id,
+        sequence_number=number,
+        first_instruction=first,
+        last_instruction=first + instructions - 1,
+        created_at=header.created_at,
+    )
+    return file, header
+
+
+def _header(distributor: Distributor, party: PartyId, flow: Flow, file_id: str) -> envelopes.Header:
+    now = clock.now()
+    return envelopes.Header(
+        envelope=envelopes.BY_NAME[queries.options_on(clock.london_date(now)).envelope],
+        file_id=file_id,
+        flow=flow,
+        sender=distributor.service,
+        recipient=party,
+        created_at=now,
+        test_flag=SANDBOX_FLAG if queries.is_sandbox() else envelopes.LIVE,
+    )
+
+
+def _store(file: OutboundFile, lines: Iterable[str]) -> None:
+    blob = blobs.Writer()
+    for chunk in db.chunks(lines, 5000):
+        blob.write("".join(chunk).encode("ascii"))
+    blob.flush()
+    file.blob, file.size = blob.blob, blob.size
+    file.save(force_insert=True)
+
+
+def _read_back(lines: Iterable[str]) -> None:
+    """Read a file as its recipient will, before it leaves (BSCP501 4.2)."""
+    try:
+        header, records = reader.read(lines)
+        for _ in records:
+            pass
+    except Refused as refusal:
+        raise MalformedOutput(refusal.details[0]) from None
+    if (header.sender.role, header.recipient.role) not in header.flow.routes:
+        raise MalformedOutput(f"a {header.flow.name} does not go to {header.recipient}")

@@ -1,0 +1,57 @@
+"""The log of chargeable services, and their prices (BSCP501 4.4). Invoicing is done elsewhere."""
+
+import re
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.db import transaction
+
+from smrs.core import clock
+from smrs.core.errors import BadValue, Refused, printable
+from smrs.parties.identity import PartyId
+from smrs.parties.models import Charge, Distributor, Price, Service
+
+
+def log(
+    distributor: Distributor, party: PartyId, service: Service, reference: str, *, now: datetime
+) -> Charge:
+    if not reference.strip():
+        raise Refused("Say what the charge is for.")
+    return Charge.objects.create(
+        distributor=distributor,
+        mpid=party.mpid,
+        role=party.role,
+        service=service,
+        reference=printable(reference.strip()),
+        charge_date=clock.london_date(now),
+    )
+
+
+@transaction.atomic
+def waive(number: int, *, reason: str, actor: str, now: datetime) -> Charge:
+    """Waiving it again changes nothing."""
+    charge = Charge.objects.select_for_update().filter(pk=number).first()
+    if not charge:
+        raise Refused(f"There is no charge {number}.")
+    if not reason.strip():
+        raise Refused("Give the reason for the waiver.")
+    if not charge.waived_at:
+        charge.waived_at, charge.waived_by = now, actor
+        charge.waiver_reason = printable(reason.strip())
+        charge.save()
+    return charge
+
+
+def set_price(service: Service, amount_gbp: Decimal, *, from_date: date, reason: str) -> Price:
+    if not reason.strip():
+        raise Refused("Give the reason for the price.")
+    values = {"amount_gbp": amount_gbp, "reason": printable(reason.strip())}
+    return Price.objects.update_or_create(service=service, from_date=from_date, defaults=values)[0]
+
+
+def parse_pounds(text: str) -> Decimal:
+    """Read an amount such as 12, 12.50 or £1,250.00. Raises `BadValue`."""
+    found = re.fullmatch(r"£? ?(\d{1,7}|\d{1,3},\d{3})(\.\d\d?)?", text.strip(), re.ASCII)
+    if not found:
+        raise BadValue("is not an amount in pounds such as 12.50")
+    return Decimal(found[1].replace(",", "") + (found[2] or "")).quantize(Decimal("0.01"))
