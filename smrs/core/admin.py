@@ -11,12 +11,13 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
-from django.urls import URLPattern, path
+from django.urls import URLPattern, path, reverse
 from simple_history.admin import SimpleHistoryAdmin
 from simple_history.template_utils import HistoricalRecordContextHelper
 from unfold.admin import ModelAdmin
 
 from smrs.core import listing, markup
+from smrs.core.actions import Action, respond
 from smrs.core.models import Audited
 
 Context = dict[str, Any]
@@ -93,6 +94,9 @@ class ReadOnlyAdmin(HistoryAdmin):
     """Refuses add, change, delete and revert, even to a superuser. A change is a named action."""
 
     page_template: str
+    # Each gets the address `admin:<app>_<model>_<name>`. A page draws `office/parts/actions.html`.
+    record_actions: Sequence[Action] = ()
+    list_actions: Sequence[Action] = ()
 
     def page_context(self, request: HttpRequest, record: Any) -> Context:
         return {}
@@ -110,7 +114,40 @@ class ReadOnlyAdmin(HistoryAdmin):
         _require_reading(request)
         record = self.viewable(request, object_id)
         context = {"title": str(record), "opts": self.opts, "original": record}
+        context["offered"] = self._offered(request, self.record_actions, record)
         return _render(request, self.page_template, context | self.page_context(request, record))
+
+    def changelist_view(self, request: HttpRequest, extra_context: Context | None = None) -> Any:
+        offered = self._offered(request, self.list_actions, None)
+        return super().changelist_view(request, {"offered": offered, **(extra_context or {})})
+
+    def get_urls(self) -> list[URLPattern]:
+        routes = [(f"{one.name}/", one) for one in self.list_actions]
+        routes += [(f"<str:object_id>/{one.name}/", one) for one in self.record_actions]
+        view = self.admin_site.admin_view(self._act)
+        ours = [path(at, view, {"action": one}, name=self._name_of(one.name)) for at, one in routes]
+        return [*ours, *super().get_urls()]
+
+    def _name_of(self, view: str) -> str:
+        return f"{self.opts.app_label}_{self.opts.model_name}_{view}"
+
+    def _offered(
+        self, request: HttpRequest, offers: Sequence[Action], record: Any
+    ) -> list[tuple[str, str]]:
+        key = [record.pk] if record else []
+        return [
+            (one.title, reverse(f"admin:{self._name_of(one.name)}", args=key))
+            for one in offers
+            if request.user.has_perm(one.permission) and one.suits(record)
+        ]
+
+    def _act(self, request: HttpRequest, action: Action, object_id: str = "") -> HttpResponse:
+        if object_id:
+            record = self.viewable(request, object_id)
+            return respond(request, action, record, markup.url_of(record))
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        return respond(request, action, None, reverse(f"admin:{self._name_of('changelist')}"))
 
 
 def page(name: str, *, template: str, permission: str) -> Callable[[Page], Page]:

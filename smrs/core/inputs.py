@@ -1,4 +1,4 @@
-"""Form fields that read dates and instants as the commands do, behind the browser's pickers."""
+"""Form fields that read what is typed as the commands do."""
 
 from collections.abc import Callable
 from datetime import date, datetime
@@ -45,3 +45,23 @@ class DayField(_Picker):
 class InstantField(_Picker):
     input_type = "datetime-local"
     parse = staticmethod(clock.parse_instant)
+
+
+class ParsedField(forms.CharField):
+    """Text that a parser reads, such as an MPAN or a Quarter. Empty gives None."""
+
+    def __init__(self, parse: Callable[[str], Any], **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self._parse = parse
+
+    def clean(self, value: Any) -> Any:
+        text = super().clean(value)
+        try:
+            return self._parse(text) if text else None
+        except BadValue as error:
+            raise forms.ValidationError(f"{quoted(text)} {error}.") from None
+
+
+def prose(label: str, **kwargs: Any) -> forms.CharField:
+    """A few sentences, such as a reason."""
+    return forms.CharField(label=label, widget=forms.Textarea, max_length=2000, **kwargs)

@@ -77,3 +77,13 @@ class Setting(Audited):
             options.parse(self.name, self.value)
         except BadValue as error:
             raise ValidationError({"value": f"{quoted(self.value)} {error}."}) from None
+
+
+class Submission(models.Model):
+    """A form that has been acted on, so that a double click does nothing twice."""
+
+    token = models.UUIDField(primary_key=True)
+    went_to = models.TextField()
+
+    def __str__(self) -> str:
+        return str(self.token)
