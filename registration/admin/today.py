@@ -5,7 +5,7 @@ from django.http import HttpRequest
 from mdd import queries as mdd
 from smrs.cases.admin import state_of
 from smrs.cases.models import Case
-from smrs.core import clock
+from smrs.core import clock, today
 from smrs.core.admin import Context
 from smrs.gateway.models import InboundFile, OutboundFile
 
@@ -15,6 +15,7 @@ SHOWN = 8
 def context(request: HttpRequest, given: Context) -> Context:
     may, now = request.user.has_perm, clock.now()
     page: Context = {"title": "Today", "today": clock.london_date(now)}
+    page["panels"] = today.drawn(request, now)
     if may("cases.view_case"):
         cases = Case.objects.filter(closed_at=None)
         page["cases"] = [(case, state_of(case, now)) for case in cases[:SHOWN]]

@@ -1,10 +1,15 @@
 """The readings of unclear rules that an operator may change. `Setting` rows date the changes."""
 
+import re
 from dataclasses import dataclass, field, fields
+from decimal import Decimal
 from typing import Any
 
 from smrs.core import formats
 from smrs.core.errors import BadValue
+
+_POUNDS = re.compile(r"£?(\d{1,9}|\d{1,3}(,\d{3}){1,2})(\.\d\d?)?", re.ASCII)
+_EMAIL = re.compile(r"[\w'+-]+(\.[\w'+-]+)*@[\w-]+(\.[\w-]+)*", re.ASCII)
 
 
 def _option(
@@ -67,6 +72,59 @@ class Options:
     full_refreshes_in_period: int = _option(3, "Full Refreshes owed in one period (A20)")
     full_refresh_period_days: int = _option(5, "Working Days in that period (A20)")
     full_refresh_delivery_days: int = _option(15, "Working Days to deliver a Full Refresh (A20)")
+    supplier_late_days_aim: int = _option(
+        4, "Days in a Quarter on which we aim at most to be late for suppliers (SLA-07)", least=0
+    )
+    supplier_first_allowance: int = _option(
+        5, "Misses of the first deadline allowed in a Quarter, for suppliers (SLA-08)", least=0
+    )
+    supplier_second_allowance: int = _option(
+        1, "Misses of the second deadline allowed in a Quarter, for suppliers (SLA-08)", least=0
+    )
+    supplier_third_allowance: int = _option(
+        0, "Misses of the third deadline allowed in a Quarter, for suppliers (SLA-08)", least=0
+    )
+    aggregator_first_allowance: int = _option(
+        6, "Misses of the first deadline allowed in a Quarter, for aggregators (SLA-09)", least=0
+    )
+    aggregator_second_allowance: int = _option(
+        1, "Misses of the second deadline allowed in a Quarter, for aggregators (SLA-09)", least=0
+    )
+    aggregator_third_allowance: int = _option(
+        0, "Misses of the third deadline allowed in a Quarter, for aggregators (SLA-09)", least=0
+    )
+    supplier_first_rate_gbp: Decimal = _option(
+        Decimal("200.00"), "Owed to suppliers for a further miss of the first deadline (DMG-01)"
+    )
+    supplier_second_rate_gbp: Decimal = _option(
+        Decimal("250.00"), "Owed to suppliers for a further miss of the second deadline (DMG-02)"
+    )
+    supplier_third_rate_gbp: Decimal = _option(
+        Decimal("5000.00"), "Owed to suppliers for a further miss of the third deadline (DMG-03)"
+    )
+    supplier_cap_gbp: Decimal = _option(
+        Decimal("1300000.00"), "The most owed to suppliers in a Financial Year (DMG-06)"
+    )
+    bscco_rate_gbp: Decimal = _option(
+        Decimal("125.00"), "Owed to BSCCo when aggregators' output passes an allowance (DMG-07)"
+    )
+    bscco_paid_for: str = _option(
+        "each-day", "What BSCCo's amount is owed for (A10)", ("each-day", "each-level")
+    )
+    first_miss_quarter: str = _option(
+        "receipt-day",
+        "Whose Quarter a miss of the first deadline belongs to (A9)",
+        ("receipt-day", "deadline"),
+    )
+    output_to_others: str = _option(
+        "show", "Output to others is only shown, or counts as suppliers' (A6)", ("show", "count")
+    )
+    warn_after_minutes: int = _option(
+        60, "Minutes that work may wait before staff are warned of its deadline (SLA-13)", most=660
+    )
+    warning_emails: tuple[str, ...] = _option(
+        (), "Addresses that are sent those warnings, with commas between (SLA-13)"
+    )
 
 
 DECLARED = {option.name: option for option in fields(Options)}
@@ -87,7 +145,18 @@ def parse(name: str, text: str) -> Any:
         return int(text)
     if isinstance(option.default, str):
         return formats.MPID.parse(text)
-    return tuple(text.replace(",", " ").split())
+    if isinstance(option.default, Decimal):
+        return _pounds(text)
+    words = tuple(text.replace(",", " ").split())
+    if name.endswith("_emails") and not all(map(_EMAIL.fullmatch, words)):
+        raise BadValue("is not a list of email addresses")
+    return words
+
+
+def _pounds(text: str) -> Decimal:
+    if not _POUNDS.fullmatch(text):
+        raise BadValue("is not an amount in pounds, such as 250 or 250.00")
+    return Decimal(text.removeprefix("£").replace(",", "")).quantize(Decimal("0.01"))
 
 
 def display(value: Any) -> str:

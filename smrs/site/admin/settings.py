@@ -1,5 +1,6 @@
 """The dated settings."""
 
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -12,7 +13,12 @@ from smrs.core import clock, inputs, markup, options, queries, usecases
 from smrs.core.admin import Context, HistoryAdmin
 from smrs.core.models import Setting
 
-_TAKES = {int: "a whole number", str: "a participant id", tuple: "a list, or nothing"}
+_TAKES = {
+    int: "a whole number",
+    str: "a participant id",
+    tuple: "a list, or nothing",
+    Decimal: "pounds",
+}
 
 
 class SettingForm(forms.ModelForm):
