@@ -1,8 +1,9 @@
 """What a report says, before it has a format. No Django."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from datetime import datetime
+from typing import IO, Any, Literal, NamedTuple
 
 
 class Column(NamedTuple):
@@ -52,6 +53,24 @@ class Chart:
     limit: tuple[float, str] | None = None  # Its value and its name.
 
 
+class Stamp(NamedTuple):
+    """Which report this is, and who made it when (RPT-11)."""
+
+    number: int
+    distributor: str
+    kind: str
+    arguments: Mapping[str, str]
+    made_at: datetime
+    made_by: str
+
+
+class Enclosure(NamedTuple):
+    """A file that goes with a document in its zip."""
+
+    name: str
+    write: Callable[[Stamp, IO[bytes]], None]
+
+
 @dataclass(frozen=True)
 class Document:
     """As CSV it is its first table. As JSON it is `summary`, and each table under its name."""
@@ -65,3 +84,4 @@ class Document:
     summary: Mapping[str, Any] | None = None
     standing: str = ""  # Such as Provisional.
     recipient: str = ""  # The one party that may see it, as MPID:ROLE. Empty if none may.
+    enclosures: Sequence[Enclosure] = ()

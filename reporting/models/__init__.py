@@ -1,0 +1,3 @@
+from reporting.models.reports import Report, ReportOrder, ScheduleMark, Sending
+
+__all__ = ["Report", "ReportOrder", "ScheduleMark", "Sending"]

@@ -1,12 +1,16 @@
 """Files kept in the database, written and read a chunk at a time."""
 
+import hashlib
 import io
 import tempfile
 import zlib
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import count
-from typing import IO
+from typing import IO, Any
+
+from django.db import connection
 
 from smrs.core import db, text
 from smrs.gateway.models import Blob, BlobChunk
@@ -33,6 +37,68 @@ class Writer:
             data = zlib.compress(self._buffer, level=3)
             BlobChunk.objects.create(blob=self.blob, index=next(self._indexes), data=data)
             self._buffer.clear()
+
+
+class Spool(io.RawIOBase):
+    """A file held back until `save`, for a writer whose connection is busy or that may fail.
+
+    It is digested and compressed in a second thread, while the first makes more of it.
+    """
+
+    def __init__(self) -> None:
+        self.size = 0
+        self._digest = hashlib.sha256()
+        self._buffer = bytearray()
+        self._packed = tempfile.SpooledTemporaryFile(8 * CHUNK_SIZE)  # noqa: SIM115
+        self._lengths: list[int] = []
+        self._packer = ThreadPoolExecutor(1)
+        self._packing: Future[None] | None = None
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        self._buffer += data
+        self.size += len(data)
+        if len(self._buffer) >= CHUNK_SIZE:
+            self._hand_over()
+        return len(data)
+
+    def save(self) -> tuple[Blob, str]:
+        """Returns the blob and its SHA-256."""
+        self._hand_over()
+        self._wait()
+        blob = Blob.objects.create()
+        self._packed.seek(0)
+        sql = f"COPY {BlobChunk._meta.db_table} (blob_id, index, data) FROM STDIN (FORMAT binary)"
+        with (
+            connection.cursor() as cursor,
+            connection.wrap_database_errors,
+            cursor.copy(sql) as rows,
+        ):
+            rows.set_types(["int8", "int4", "bytea"])
+            for index, length in enumerate(self._lengths):
+                rows.write_row((blob.pk, index, self._packed.read(length)))
+        return blob, self._digest.hexdigest()
+
+    def close(self) -> None:
+        self._packer.shutdown()
+        self._packed.close()
+        super().close()
+
+    def _hand_over(self) -> None:
+        self._wait()
+        if self._buffer:
+            self._packing = self._packer.submit(self._pack, self._buffer)
+            self._buffer = bytearray()
+
+    def _wait(self) -> None:
+        if self._packing:
+            self._packing.result()
+
+    def _pack(self, data: bytearray) -> None:
+        self._digest.update(data)
+        self._lengths.append(self._packed.write(zlib.compress(data, level=1)))
 
 
 def save(stream: IO[bytes]) -> Writer:
