@@ -6,7 +6,9 @@ from django.db import transaction
 
 from registration.models import BulkApplication
 from smrs.core.errors import Refused, printable
-from smrs.parties.models import Distributor
+from smrs.parties import charges
+from smrs.parties.identity import SUPPLIER, PartyId
+from smrs.parties.models import Distributor, Service
 
 
 def record(
@@ -45,6 +47,10 @@ def approve(number: int, *, reference: str, now: datetime) -> BulkApplication:
         raise Refused(f"Record the SMRA's answer to application {number} first.")
     if not reference.strip():
         raise Refused("Give the reference of the approval.")
+    if not application.approved_at:
+        supplier = PartyId(application.supplier, SUPPLIER)
+        what = f"Bulk change application {number}"
+        charges.log(application.distributor, supplier, Service.BULK_CHANGE, what, now=now)
     application.approved_at, application.approval = now, printable(reference)
     application.save()
     return application

@@ -6,7 +6,7 @@ from django.http import HttpRequest
 
 from smrs.core import listing, markup
 from smrs.core.admin import Context, ReadOnlyAdmin
-from smrs.parties import identity
+from smrs.parties import charges_admin, identity  # noqa: F401  (It registers its pages.)
 from smrs.parties.models import Party
 
 _AGGREGATORS = Q(role__in=identity.AGGREGATORS)

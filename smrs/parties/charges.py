@@ -1,13 +1,14 @@
 """The log of chargeable services, and their prices (BSCP501 4.4). Invoicing is done elsewhere."""
 
 import re
-from datetime import date, datetime
+from datetime import date, datetime, time
 from decimal import Decimal
 
 from django.db import transaction
 
 from smrs.core import clock
 from smrs.core.errors import BadValue, Refused, printable
+from smrs.parties import queries
 from smrs.parties.identity import PartyId
 from smrs.parties.models import Charge, Distributor, Price, Service
 
@@ -25,6 +26,24 @@ def log(
         reference=printable(reference.strip()),
         charge_date=clock.london_date(now),
     )
+
+
+def log_by_hand(
+    distributor: Distributor,
+    party: PartyId,
+    service: Service,
+    reference: str,
+    *,
+    on: date | None,
+    now: datetime,
+) -> Charge:
+    """Only a report may be charged to someone who is not admitted, as BSCCo is not."""
+    if service != Service.REPORT and party not in queries.admitted(distributor):
+        raise Refused(f"{party} is not admitted to {distributor}'s service.")
+    if on and on > clock.london_date(now):
+        raise Refused(f"{on} is in the future. Log a charge once the service has been given.")
+    given_at = clock.london_instant(on, time(12)) if on else now
+    return log(distributor, party, service, reference, now=given_at)
 
 
 @transaction.atomic
@@ -55,3 +74,8 @@ def parse_pounds(text: str) -> Decimal:
     if not found:
         raise BadValue("is not an amount in pounds such as 12.50")
     return Decimal(found[1].replace(",", "") + (found[2] or "")).quantize(Decimal("0.01"))
+
+
+def pounds(amount_gbp: Decimal | None) -> str:
+    """A service with no price is not a free one."""
+    return "unpriced" if amount_gbp is None else f"£{amount_gbp:,.2f}"

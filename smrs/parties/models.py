@@ -1,3 +1,6 @@
+from decimal import Decimal
+from typing import TYPE_CHECKING
+
 from django.db import models
 from django.db.models import OuterRef, Q, Subquery
 
@@ -84,6 +87,7 @@ class Price(Audited):
 
     class Meta:
         ordering = ["service", "-from_date"]
+        permissions = [("set_price", "Can set a price")]
         constraints = [
             models.UniqueConstraint(name="price_day", fields=["service", "from_date"]),
             models.CheckConstraint(name="price_not_negative", condition=Q(amount_gbp__gte=0)),
@@ -119,14 +123,32 @@ class Charge(Audited):
     objects = Charges.as_manager()
 
     class Meta:
+        permissions = [
+            ("log_charge", "Can log a charge by hand"),
+            ("waive_charge", "Can waive a charge"),
+        ]
         constraints = [
             models.CheckConstraint(
                 name="waiver_has_reason", condition=Q(waived_at=None) | ~Q(waiver_reason="")
             )
         ]
 
+    if TYPE_CHECKING:
+        price_gbp: Decimal | None  # Once `priced`.
+
     def __str__(self) -> str:
         return f"charge {self.pk} to {self.party_id}"
+
+    @property
+    def state(self) -> str:
+        if self.waived_at:
+            return "waived"
+        return "unpriced" if self.price_gbp is None else "payable"
+
+    @property
+    def payable_gbp(self) -> Decimal | None:
+        """None while it is unpriced."""
+        return Decimal("0.00") if self.waived_at else self.price_gbp
 
     @property
     def party_id(self) -> PartyId:

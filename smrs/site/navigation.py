@@ -57,6 +57,8 @@ NAVIGATION: list[dict[str, Any]] = [
         "title": "Run the service",
         "items": [
             _list("Parties", "domain", "parties.party"),
+            _list("Charges", "receipt_long", "parties.charge"),
+            _list("Price list", "sell", "parties.price"),
             _list("Holidays", "event", "core.holiday"),
             _list("Settings", "tune", "core.setting"),
             _list("Users", "person", "auth.user"),
