@@ -4,13 +4,15 @@ import io
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from datetime import datetime
 from typing import IO, Any, cast
 
 from django.db import connection, transaction
 
 from reporting import formats, kinds
-from reporting.documents import Document, Stamp
+from reporting.documents import Document, Stamp, Table
+from reporting.formats import cells
 from reporting.kinds import Kind
 from reporting.models.reports import Report
 from smrs.core import db
@@ -31,11 +33,12 @@ def make(
     now: datetime,
     also: Callable[[bytes], object] | None = None,
     then: Callable[[Report], object] | None = None,
+    tell: Callable[[str], None] = lambda progress: None,
 ) -> Report:
     """Build a report in one snapshot, from arguments as typed, and keep it.
 
     `also` is given the bytes as they are made. `then` runs in the transaction that keeps it.
-    Raises `Refused`, and then nothing is kept.
+    `tell` hears how far it has come. Raises `Refused`, and then nothing is kept.
     """
     kind = kinds.named(kind_name)
     require_format(kind, format)
@@ -44,7 +47,10 @@ def make(
         with snapshot():
             document = kind.build(distributor, now=now, **values)
             stamp = _stamp(distributor, kind, arguments, actor, now)
-            write(kind, format, document, stamp, cast(IO[bytes], _Tee(spool, also)))
+            if format == "xlsx":  # None of it is written until all of it has been read.
+                tables = [replace(one, rows=_counted(one, tell)) for one in document.tables]
+                document = replace(document, tables=tables)
+            write(kind, format, document, stamp, cast(IO[bytes], _Tee(spool, also, tell)))
         with transaction.atomic():
             report = _store(distributor, format, document, stamp, spool)
             if then:
@@ -106,8 +112,13 @@ def snapshot() -> Iterator[None]:
 
 
 class _Tee(io.RawIOBase):
-    def __init__(self, spool: blobs.Spool, also: Callable[[bytes], object] | None) -> None:
-        self._spool, self._also = spool, also
+    def __init__(
+        self,
+        spool: blobs.Spool,
+        also: Callable[[bytes], object] | None,
+        tell: Callable[[str], None],
+    ) -> None:
+        self._spool, self._also, self._tell = spool, also, tell
 
     def writable(self) -> bool:
         return True
@@ -116,7 +127,15 @@ class _Tee(io.RawIOBase):
         size = self._spool.write(data)
         if self._also:
             self._also(data)
+        self._tell(f"{self._spool.size / 1e6:,.1f} MB written")
         return size
+
+
+def _counted(table: Table, tell: Callable[[str], None]) -> Iterator[Any]:
+    for number, row in enumerate(cells.rows(table), start=1):
+        if not number % 1000:
+            tell(f"{table.title}: {number:,} rows written")
+        yield row
 
 
 def _stamp(

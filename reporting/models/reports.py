@@ -75,7 +75,8 @@ class ReportOrder(models.Model):
     due_date = models.DateField(null=True, blank=True)
     status = models.CharField(max_length=10, choices=Status, default=Status.WAITING)
     attempts = models.SmallIntegerField(default=0)
-    written = models.BigIntegerField(default=0)  # Bytes so far.
+    progress = models.TextField(blank=True)
+    sent_at = models.DateTimeField(null=True, blank=True)  # When what was due first went.
     failure = models.TextField(blank=True)
     report = models.OneToOneField(
         Report, null=True, blank=True, on_delete=models.PROTECT, related_name="order"
