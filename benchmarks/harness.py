@@ -49,12 +49,12 @@ class Bench:
         }
         return subprocess.Popen(command, env=os.environ | variables, **streams)
 
-    def fill(self, register: Path) -> Cost:
+    def fill(self, register: Path, *options: str | Path) -> Cost:
         """Make a sandbox of a register file. Returns the cost of its import."""
         market.write_release(self.folder / "mdd", "DEMO", "99")
         self.run(SMRS, "init", "--mpid", "DEMO", "--distributor-id", "99", "--sandbox")
         self.run(SMRS, "mdd", "load", self.folder / "mdd")
-        return self.run(SMRS, "register", "import", register)
+        return self.run(SMRS, "register", "import", register, *options)
 
     def answer(self, *receive: str | Path) -> Cost:
         """From file in to flow files out."""

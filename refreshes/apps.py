@@ -5,4 +5,14 @@ class RefreshesConfig(AppConfig):
     name = "refreshes"
 
     def ready(self) -> None:
-        pass
+        from refreshes import full, serving
+        from smrs.core import work
+
+        sending = ("dispatch", "delivered")
+        work.register(work.Step("requests", serving.serve_due, 50, "refreshes", then=sending))
+        work.register(work.Step("delivered", serving.note_deliveries, 82, "refreshes"))
+        work.register(
+            work.Step(
+                "full-refresh", full.build_due, 100, "full-refresh", then=(*sending, "full-refresh")
+            )
+        )

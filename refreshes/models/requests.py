@@ -48,6 +48,7 @@ class Request(Audited):
         Charge, null=True, blank=True, on_delete=models.PROTECT, related_name="requests"
     )
 
+    queue_day = models.DateField(null=True, blank=True, help_text="It moves on if it is carried.")
     # None while a queued request has no place, and for one served beyond those owed (A19).
     due_at = models.DateTimeField(null=True, blank=True)
     basis = models.CharField(max_length=10, choices=_BASES, blank=True)
@@ -75,6 +76,7 @@ class Request(Audited):
     deliver_by_date = models.DateField(null=True, blank=True)
     is_directed = models.BooleanField(default=False, help_text="The PAB or BSCCo ordered it.")
     is_free = models.BooleanField(default=False, help_text="The aggregator's one for the year.")
+    is_remedy = models.BooleanField(default=False, help_text="It replaces one that failed.")
     by_hand = models.BooleanField(default=False, help_text="Staff send it, not the gateway.")
     # Also the last file sent, for a request that asks which that is.
     file = models.ForeignKey(
@@ -102,6 +104,15 @@ class Request(Audited):
     @property
     def party(self) -> PartyId:
         return PartyId(self.mpid, self.role)
+
+    @property
+    def is_queued(self) -> bool:
+        """Whether it still waits for a place."""
+        return bool(self.queue_day and self.status == self.Status.WAITING and not self.basis)
+
+    @property
+    def lock_name(self) -> str:
+        return f"request {self.pk}"
 
     def is_late(self, now: datetime) -> bool:
         """Only what was owed can be late. Work that is not delivered counts up to the present."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from smrs.core.working_days import add_months
 from smrs.parties.identity import NHH_AGGREGATOR, PartyId
-from smrs.register.timeline import OPEN, Era, Timeline
+from smrs.register.timeline import OPEN, Era, Outline, Timeline
 
 # The groups of a D0209, in the order that it carries them.
 SUP, DAA, DCA, PSS, MCL, EST, LLF, GGP = range(8)
@@ -57,7 +57,7 @@ class View:
     """A day counts only if the point is legacy and its record is complete. So an aggregator hears
     nothing before the Energisation Status (BSCP501 4.3.4), and never holds a day with a gap."""
 
-    def __init__(self, point: Timeline, lookback: Lookback) -> None:
+    def __init__(self, point: Timeline | Outline, lookback: Lookback) -> None:
         self._lookback = lookback
         migration = point.details.get("mhhs_from", OPEN)
         stints = (_stint(era, migration) for era in point.eras if era.start < migration)

@@ -13,7 +13,7 @@ from smrs.core.working_days import DAY
 from smrs.gateway.flows.agent_layouts import D0209, D0209_REFRESH
 from smrs.gateway.messages import Message
 from smrs.parties.identity import NHH_AGGREGATOR, PartyId
-from smrs.register.timeline import OPEN, Timeline
+from smrs.register.timeline import OPEN, Outline, Timeline
 
 _GROUPS = [D0209[name] for name in ("SUP", "DAA", "DCA", "PSS", "MCL", "EST", "LLF", "GGP")]
 _WHOLE = "01"
@@ -40,14 +40,34 @@ def instructions(
             rows = new.rows(aggregator, appointments, since=day)
             if only is None:
                 rows.update(_appointment_rows(appointments, since=day))
-            prefix = "NH" if aggregator.role == NHH_AGGREGATOR else "HH"
-            records = [
-                D0209["ZIN"].write(None, prefix + kind, after.mpan, None, None),
-                D0209["ISD"].write(day),
-                *_records((row for row in rows if only in (None, row[0])), distributor),
-            ]
-            messages.append(Message(aggregator, D0209.name, records))
+            records = _records((row for row in rows if only in (None, row[0])), distributor)
+            messages.append(instruction(aggregator, after.mpan, day, records, kind))
     return messages
+
+
+def instruction(
+    aggregator: PartyId, mpan: str, day: date, records: Iterable[str], kind: str = _WHOLE
+) -> Message:
+    heading = D0209["ZIN"].write(None, type_code(aggregator, kind), mpan, None, None)
+    return Message(aggregator, D0209.name, [heading, D0209["ISD"].write(day), *records])
+
+
+def type_code(aggregator: PartyId, kind: str) -> str:
+    return ("NH" if aggregator.role == NHH_AGGREGATOR else "HH") + kind
+
+
+def position(
+    point: Timeline | Outline,
+    aggregator: PartyId,
+    distributor: str,
+    lookback: Lookback,
+    since: date,
+) -> list[str]:
+    """All that one aggregator should hold of a point from a day on: a difference from nothing."""
+    view = View(point, lookback)
+    appointments = [one for one in view.appointments.get(aggregator, ()) if one.end > since]
+    rows = view.rows(aggregator, appointments, since).union(_appointment_rows(appointments))
+    return list(_records(rows, distributor))
 
 
 def positions(

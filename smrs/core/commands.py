@@ -37,7 +37,7 @@ class Command(BaseCommand):
         try:
             if self.needs_installation:
                 installation.require()
-            action = options.get("action")
+            action = (options.get("action") or "").replace("-", "_")
             getattr(self, f"run_{action}" if action else "run")(argparse.Namespace(**options))
         except Refused as refusal:
             raise Refusal(str(refusal)) from None

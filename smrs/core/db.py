@@ -1,7 +1,7 @@
 """The PostgreSQL features that Django's ORM lacks."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any, TypeVar
@@ -94,6 +94,21 @@ def snapshot() -> Iterator[None]:
         if outermost:
             execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
         yield
+
+
+@contextmanager
+def aside() -> Iterator[Callable[[str, Sequence[Any]], None]]:
+    """Yields a way to run statements that commit at once, whatever transaction is open."""
+    other = connection.copy()
+
+    def run(sql: str, params: Sequence[Any]) -> None:
+        with other.cursor() as cursor:
+            cursor.execute(sql, params)
+
+    try:
+        yield run
+    finally:
+        other.close()
 
 
 @contextmanager

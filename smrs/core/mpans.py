@@ -1,6 +1,8 @@
 """MPAN cores: 13 digits, of which the first two name the distributor and the last is a check."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from operator import mul
 
 from smrs.core.errors import BadValue
@@ -12,6 +14,12 @@ _SCIENTIFIC = re.compile(r"[0-9]([.,][0-9]+)?E\+?[0-9]+", re.IGNORECASE)
 _SCIENTIFIC_IN_FULL = re.compile(r"([0-9])[.,]([0-9]{12})E\+?12", re.IGNORECASE)
 # Three zeros after a separator are the core's own last digits, and not decimals.
 _SPACING = re.compile(r"^'|[.,]00?$|[\s,.-]")
+_BETWEEN = re.compile(r"[\r\n\t,;|]+")
+_AROUND = " \"'=[]\xa0\u200b\ufeff\x1a"
+_THOUSANDS = re.compile(r"\b[0-9](,[0-9]{3}){4}\b")
+_HEADING = re.compile(r"(mpan|msid)s?([ _]cores?)?:?|sep=", re.IGNORECASE)
+# A bill puts the Profile Class, MTC and LLFC before the core.
+_ON_A_BILL = re.compile(r"S?[0-9]{5}[0-9A-Z]{3}([0-9]{13})")
 
 
 def check_digit(first_twelve: str) -> str:
@@ -36,3 +44,28 @@ def parse(text: str) -> str:
     if not is_valid(core):
         raise BadValue("fails its check digit")
     return core
+
+
+def split(pasted: str) -> list[str]:
+    """The entries of a list as people paste it, in order and without repeats.
+
+    Each is a core, or else the text that `parse` will refuse.
+    """
+    pieces = _BETWEEN.split(_THOUSANDS.sub(lambda found: found[0].replace(",", ""), pasted))
+    entries = (entry for piece in pieces for entry in _entries(piece.strip(_AROUND)))
+    return list(dict.fromkeys(entries))
+
+
+def _entries(piece: str) -> Iterator[str]:
+    """Spaces may stand between the parts of one MPAN, or between several."""
+    if on_a_bill := _ON_A_BILL.fullmatch("".join(piece.split())):
+        piece = on_a_bill[1]
+    words = [] if _HEADING.fullmatch(piece) else piece.split()
+    while words:
+        entry = words.pop(0).strip(_AROUND)
+        while words and (entry + words[0]).isdigit() and len(entry + words[0]) <= 13:
+            entry += words.pop(0)
+        with suppress(BadValue):
+            entry = parse(entry)
+        if entry:
+            yield entry

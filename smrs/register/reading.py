@@ -1,15 +1,17 @@
 """Reading timelines, as they stand or as they were known, in a fixed number of queries."""
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterator
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from smrs.core import db
 from smrs.parties.models import Distributor
-from smrs.register import rows
-from smrs.register.timeline import Timeline
+from smrs.register import items, rows
+from smrs.register.timeline import Dated, Era, Outline, Registration, Timeline
 
 PAGE_SIZE = 1000
 _POINT_SELECTION = ", ".join(rows.POINT_COLUMNS)
@@ -84,6 +86,43 @@ def load(
                 secondaries.get(mpan, ()),
             )
     return loaded
+
+
+def outlines(mpans: Collection[str | int], names: Sequence[str]) -> Iterator[Outline]:
+    """Those of the points that exist, in MPAN order, with only the named dated items."""
+    qualifiers = (items.DATED[name].qualifier for name in names)
+    selection = ", ".join(
+        f"{name}_from, {name}, {qualifier.name if qualifier else 'NULL'}"
+        for name, qualifier in zip(names, qualifiers, strict=True)
+    )
+    found = db.fetch(
+        f"""
+        SELECT mpan::text, mhhs_from, lower(effective), coalesce(upper(effective), '9999-12-31'),
+               supply_start_date, supplier, {selection}
+        FROM {rows.POINT_TABLE} JOIN {rows.ERAS.table} ON point_id = mpan
+        WHERE mpan = ANY(%s::bigint[]) AND point_id = ANY(%s::bigint[]) ORDER BY point_id, 3
+        """,
+        [db.numbers(mpans)] * 2,
+    )
+    new, places = tuple.__new__, [(name, 6 + 3 * at) for at, name in enumerate(names)]
+    for (mpan, mhhs_from), eras in groupby(found, itemgetter(0, 1)):
+        yield Outline(
+            mpan,
+            {"mhhs_from": mhhs_from} if mhhs_from else {},
+            [
+                Era(
+                    row[2],
+                    row[3],
+                    Registration(row[4], row[5]) if row[5] else None,
+                    {
+                        name: new(Dated, (*row[at : at + 3], 0, False))
+                        for name, at in places
+                        if row[at]
+                    },
+                )
+                for row in eras
+            ],
+        )
 
 
 @dataclass

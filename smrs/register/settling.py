@@ -6,6 +6,7 @@ in order, so they are numbered in order.
 """
 
 from django.db import transaction
+from django.db.models import Max
 
 from smrs.core import db
 from smrs.core.work import Report
@@ -38,3 +39,24 @@ def settle() -> Report:
     if count or since != int(oldest_running):
         Watermark(cluster=cluster, transaction_id=oldest_running).save()
     return Report()
+
+
+def watermark() -> int:
+    """The highest number given. Whatever this snapshot cannot see will get a higher one."""
+    return int(SettledChange.objects.aggregate(last=Max("number"))["last"] or 0)
+
+
+def points_changed_after(number: int) -> list[int]:
+    """In order, the points with a Change above a number or with none yet. Call `settle` first."""
+    change, settled = Change._meta.db_table, SettledChange._meta.db_table
+    found = db.fetch(
+        f"""
+        SELECT point_id FROM {change} JOIN {settled} ON change_id = id WHERE number > %s
+        UNION
+        SELECT point_id FROM {change}
+        WHERE transaction_id >= %s::xid8 AND NOT EXISTS (SELECT FROM {settled} WHERE change_id = id)
+        ORDER BY 1
+        """,
+        [number, str(Watermark.objects.get().transaction_id)],
+    )
+    return [row[0] for row in found]

@@ -106,6 +106,17 @@ _NEEDED_IF_NHH = [n for n, i in items.DATED.items() if i.need is not items.Need.
 _OF_REGISTRATION = frozenset(items.OF_REGISTRATION)
 
 
+class Outline(NamedTuple):
+    """A point's eras with only some of their items, which is several times quicker to read.
+
+    `details` has only `mhhs_from`, and each Registration only its start and its supplier.
+    """
+
+    mpan: str
+    details: Mapping[str, Any]
+    eras: Sequence[Era]
+
+
 class Incoherent(Exception):
     """A timeline that cannot be stored. Rules exist to stop these, so this is a bug."""
 

@@ -1,0 +1,82 @@
+"""A large register, made quickly: a small one is imported, and its rows are multiplied in SQL.
+
+It serves benchmarks that only read. The copies have eras, Registrations, meters and history,
+but no aggregator's opening position.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from benchmarks.harness import NOW, SMRS, Bench
+from registration.sandbox.population import Population
+
+SEED_POINTS = 10_000
+DATABASE = "large"
+_WEIGHTS = (3, 5, 7, 13, 17, 19, 23, 29, 31, 37, 41, 43)
+_APART = 10**8  # Between the ids of one copy's rows and the next's.
+# Each table, with the columns that hold an MPAN and those that hold an id.
+_TABLES = {
+    "register_meteringpoint": (["mpan"], []),
+    "register_change": (["point_id"], ["id"]),
+    "register_settledchange": ([], ["number", "change_id"]),
+    "register_era": (["point_id"], ["id"]),
+    "register_registration": (["point_id"], ["id"]),
+    "register_meter": (["point_id"], ["id"]),
+    "register_historicalregistration": (["point_id"], ["id", "history_id", "change_id"]),
+}
+
+
+@contextmanager
+def register(bench: Bench, points: int) -> Iterator[None]:
+    """Within this, the bench's commands run on about that many points, in `DATABASE`."""
+    seed = Population("99", min(points, SEED_POINTS), NOW.date())
+    seed.write_register(bench.folder / "seed.csv")
+    seed.write_meters(bench.folder / "seed-meters.csv")
+    with bench.copy(DATABASE, template="template0"):
+        bench.fill(bench.folder / "seed.csv", "--meters", bench.folder / "seed-meters.csv")
+        bench.run(SMRS, "work")
+        _multiply(bench, points // seed.size)
+        yield
+
+
+def _multiply(bench: Bench, copies: int) -> None:
+    def run(statement: str) -> tuple:
+        return bench.sql(statement, DATABASE)
+
+    # The seed's references are far apart, so each copy takes the ones just after them.
+    digits = " + ".join(
+        f"{weight} * (twelve / {10 ** (11 - place)} % 10)" for place, weight in enumerate(_WEIGHTS)
+    )
+    run(
+        f"""
+        CREATE TABLE copies AS SELECT old, copy, twelve * 10 + ({digits}) % 11 % 10 AS new FROM (
+            SELECT mpan AS old, copy, mpan / 10 + copy AS twelve
+            FROM register_meteringpoint, generate_series(1, {copies - 1}) copy
+        ) numbered
+        """
+    )
+    overlap = "era_no_overlap"
+    [rule] = run(f"SELECT pg_get_constraintdef(oid) FROM pg_constraint WHERE conname = '{overlap}'")
+    run(f"ALTER TABLE register_era DROP CONSTRAINT {overlap}")
+    for table, (mpans, ids) in _TABLES.items():
+        [columns] = run(
+            "SELECT array_agg(column_name::text ORDER BY ordinal_position)"
+            f" FROM information_schema.columns WHERE table_name = '{table}'"
+        )
+        values = ", ".join(
+            "new" if name in mpans else f"{name} + copy::bigint * {_APART}" if name in ids else name
+            for name in columns
+        )
+        source = (
+            f"JOIN copies ON old = {mpans[0]} ORDER BY copy, new"
+            if mpans
+            else f", generate_series(1, {copies - 1}) copy"
+        )
+        run(
+            "SET session_replication_role = replica;"  # Its foreign keys hold by construction.
+            f" INSERT INTO {table} SELECT {values} FROM {table} {source}"
+        )
+    run(f"ALTER TABLE register_era ADD CONSTRAINT {overlap} {rule}")
+    run("DROP TABLE copies")
+    run("VACUUM ANALYZE")
+    run("CHECKPOINT")

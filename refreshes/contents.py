@@ -1,0 +1,211 @@
+"""What a refresh says: a D0209 for an aggregator, and a D0204 for a supplier."""
+
+from abc import ABC, abstractmethod
+from array import array
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from datetime import date, datetime
+
+from django.db import transaction
+
+from registration.notices import aggregator_view, aggregators, supplier_view
+from registration.notices.aggregator_view import Lookback, View
+from smrs.core import db, queries
+from smrs.core.working_days import DAY, add_months
+from smrs.gateway import outbox
+from smrs.gateway.flows.agent_layouts import D0209, D0209_REFRESH
+from smrs.gateway.flows.layout import Flow
+from smrs.gateway.flows.supplier_layouts import D0204
+from smrs.gateway.messages import Entry, Message
+from smrs.gateway.models import InboundFile
+from smrs.parties.identity import DISTRIBUTOR, SUPPLIER, PartyId
+from smrs.parties.models import Distributor
+from smrs.register import reading, rows, store
+from smrs.register.models import Change
+
+Mpans = Collection[str | int]
+Period = tuple[date, date]  # Its first day, and the day after its last.
+
+
+class Content(ABC):
+    """One party's view of points. Whatever reads needs the points' lock, or a snapshot."""
+
+    flow: Flow
+    _column: str  # Of an era, which names the party.
+
+    def __init__(self, distributor: Distributor, party: PartyId, today: date) -> None:
+        self.distributor, self.party, self.today = distributor, party, today
+        self._options = queries.options_on(today)
+
+    @property
+    def usual_since(self) -> date:
+        """No later than the first day that is short of Final Reconciliation (BSCP501 2.7)."""
+        return add_months(self.today, -self._options.final_reconciliation_months)
+
+    def candidates(self, since: date, limit: int | None = None) -> Sequence[int]:
+        """In order, the points that name the party from a day on. `sections` has the last word."""
+        found = db.stream(
+            f"""
+            SELECT {"" if limit else "DISTINCT"} point_id FROM {rows.ERAS.table}
+            WHERE {self._column} = %s AND coalesce(upper(effective), 'infinity') > %s
+              AND point_id > %s AND point_id <= %s {"" if limit else "ORDER BY 1"} LIMIT %s
+            """,
+            [self.party.mpid, since, *reading.mpan_range(self.distributor), limit],
+        )
+        return array("q", (row[0] for row in found))
+
+    def reach_back(self, since: date, mpans: Mpans | None = None) -> date:
+        """The latest day, up to this, from which a party that holds nothing can load the points."""
+        return since
+
+    @abstractmethod
+    def periods(self, mpans: Mpans) -> dict[str, list[Period]]:
+        """When it was registered or appointed, for those of the points where it ever was."""
+
+    @abstractmethod
+    def sections(self, mpans: Mpans, since: date) -> Iterator[tuple[str, list[str]]]:
+        """In order, each point that is its own on any day from one on, with its records."""
+
+    @abstractmethod
+    def opening(self, since: date) -> list[str]:
+        """The records before the sections, in a Full Refresh."""
+
+    @abstractmethod
+    def selective(self, mpan: str, since: date, section: Sequence[str]) -> Message | None:
+        """One point's instruction. None if its section is empty and the flow cannot say so."""
+
+
+class _OfAggregator(Content):
+    flow, _column = D0209, "data_aggregator"
+
+    @property
+    def _lookback(self) -> Lookback:
+        return Lookback(self.today, self._options.earlier_aggregator_months)
+
+    def reach_back(self, since: date, mpans: Mpans | None = None) -> date:
+        """An appointment needs the values of its first day, and an instruction may carry only
+        one of each kind from before its significant date. So that date must be a day on which no
+        appointment has yet had a change."""
+        starts = ", ".join(f"{name}_from" for name in aggregator_view.ITEMS)
+        [(changed_from,)] = db.fetch(
+            f"""
+            SELECT min(lower(days)) FROM unnest((
+                SELECT range_agg(effective) FROM (
+                    SELECT effective, greatest({starts}) > min(lower(effective)) OVER (
+                        PARTITION BY point_id, supply_start_date, data_aggregator_from
+                    ) AS has_changed
+                    FROM {rows.ERAS.table}
+                    WHERE data_aggregator = %s AND energisation_status IS NOT NULL
+                      AND lower(effective) <= %s AND point_id > %s AND point_id <= %s
+                      AND (%s::bigint[] IS NULL OR point_id = ANY(%s::bigint[]))
+                ) era WHERE has_changed
+            )) days WHERE days @> %s::date
+            """,
+            [
+                self.party.mpid,
+                since,
+                *reading.mpan_range(self.distributor),
+                *[None if mpans is None else db.numbers(mpans)] * 2,
+                since,
+            ],
+        )
+        return changed_from - DAY if changed_from else since
+
+    def periods(self, mpans: Mpans) -> dict[str, list[Period]]:
+        points = reading.outlines(self._ours(mpans), aggregator_view.ITEMS)
+        held = {one.mpan: View(one, self._lookback).appointments.get(self.party) for one in points}
+        return {mpan: [one[:2] for one in own] for mpan, own in held.items() if own}
+
+    def sections(self, mpans: Mpans, since: date) -> Iterator[tuple[str, list[str]]]:
+        about = self.party, self.distributor.mpid, self._lookback, since
+        for point in reading.outlines(self._ours(mpans), aggregator_view.ITEMS):
+            if records := aggregators.position(point, *about):
+                yield point.mpan, [D0209_REFRESH["MSH"].write(point.mpan), *records]
+
+    def opening(self, since: date) -> list[str]:
+        kind = aggregators.type_code(self.party, "08")
+        return [
+            D0209_REFRESH["ZIN"].write(None, kind, None, DISTRIBUTOR, self.distributor.mpid),
+            D0209_REFRESH["ISD"].write(since),
+        ]
+
+    def selective(self, mpan: str, since: date, section: Sequence[str]) -> Message:
+        return aggregators.instruction(self.party, mpan, since, section[1:])
+
+    def _ours(self, mpans: Mpans) -> list[str | int]:
+        after, last = reading.mpan_range(self.distributor)
+        return [mpan for mpan in mpans if after < int(mpan) <= last]
+
+
+class _OfSupplier(Content):
+    flow, _column = D0204, "supplier"
+
+    def periods(self, mpans: Mpans) -> dict[str, list[Period]]:
+        return {
+            mpan: [(one.start, one.end) for one in own]
+            for mpan, point in reading.load(self.distributor, mpans).timelines.items()
+            if (own := supplier_view.legacy_registrations(point, self.party.mpid))
+        }
+
+    def sections(self, mpans: Mpans, since: date) -> Iterator[tuple[str, list[str]]]:
+        received = self._receipt_days(mpans)
+        for mpan, point in reading.load(self.distributor, mpans).timelines.items():
+            if records := supplier_view.position(
+                point,
+                self.party.mpid,
+                self.distributor.mpid,
+                since=since,
+                today=self.today,
+                received=received[mpan],
+            ):
+                yield mpan, records
+
+    def opening(self, since: date) -> list[str]:
+        return [D0204["763"].write(None, supplier_view.REFRESH)]
+
+    def selective(self, mpan: str, since: date, section: Sequence[str]) -> Message | None:
+        records = [*self.opening(since), *section]
+        return Message(self.party, D0204.name, records) if section else None
+
+    def _receipt_days(self, mpans: Mpans) -> dict[str, dict[date, date]]:
+        """That of an imported Registration is not known, so its start stands in (provisional)."""
+        days: dict[str, dict[date, date]] = defaultdict(dict)
+        for mpan, start, receipt_day in db.fetch(
+            f"""
+            SELECT history.point_id::text, lower(effective), coalesce(
+                (SELECT receipt_day FROM {Change._meta.db_table} change
+                 JOIN {InboundFile._meta.db_table} file ON file.id = inbound_file_id
+                 WHERE change.id = change_id),
+                least(lower(effective), (history_date AT TIME ZONE 'Europe/London')::date))
+            FROM {rows.REGISTRATIONS.history_table} history
+            WHERE point_id = ANY(%s::bigint[]) AND supplier = %s AND standing = 'secured'
+            ORDER BY history_id
+            """,
+            [db.numbers(mpans), self.party.mpid],
+        ):
+            days[mpan].setdefault(start, receipt_day)
+        return days
+
+
+def of(distributor: Distributor, party: PartyId, today: date) -> Content:
+    return (_OfSupplier if party.role == SUPPLIER else _OfAggregator)(distributor, party, today)
+
+
+@transaction.atomic
+def send(content: Content, mpans: Collection[str], since: date, *, now: datetime) -> dict[str, int]:
+    """Queue a whole instruction for each point, in its place among the party's other notices.
+
+    The caller has made sure that the party may hear of them. Returns the notices' ids by MPAN.
+    """
+    store.lock(content.distributor, mpans)
+    sections = dict(content.sections(mpans, since))
+    messages = {mpan: content.selective(mpan, since, sections.get(mpan, ())) for mpan in mpans}
+    entries = {mpan: Entry(message, mpan) for mpan, message in messages.items() if message}
+    ids = outbox.add(
+        content.distributor,
+        list(entries.values()),
+        receipt_day=queries.calendar().receipt_day(now),
+        inbound_file=None,
+        is_refresh=True,
+    )
+    return dict(zip(entries, ids, strict=True))

@@ -1,0 +1,97 @@
+"""A point as one of its suppliers should hold it: the records of a D0204 (A22)."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+
+from registration.notices import fields
+from smrs.gateway.flows.supplier_layouts import D0204
+from smrs.register import items, records
+from smrs.register.timeline import OPEN, Dated, Era, Registration, Timeline
+
+REFRESH = "SP84"
+
+# The groups that list a dated item's values, in the order of the flow.
+_NETWORK = {"451": "gsp_group", "450": "llfc"}
+_SETTLEMENT = {
+    "445": "energisation_status",
+    "447": "mtc",
+    "448": "profile_class",
+    "449": "ssc",
+    "446": "measurement_class",
+    "764": "data_aggregator",
+    "443": "data_collector",
+    "444": "meter_operator",
+    "90H": "dcc_service_flag",
+}
+_SMART = {"92H": "smso", "93H": "ihd_status"}
+
+
+def legacy_registrations(point: Timeline, supplier: str) -> list[Registration]:
+    """Its own, with no day under MHHS (A45)."""
+    migration = point.details.get("mhhs_from", OPEN)
+    return [
+        one._replace(end=min(one.end, migration))
+        for one in point.secured
+        if one.supplier == supplier and one.start < migration
+    ]
+
+
+def position(
+    point: Timeline,
+    supplier: str,
+    distributor: str,
+    *,
+    since: date,
+    today: date,
+    received: Mapping[date, date],
+) -> list[str]:
+    """Its own days from one on. `received` gives a Registration's receipt day by its start."""
+    own = [one for one in legacy_registrations(point, supplier) if one.end > since]
+    eras = [
+        era
+        for era in point.eras
+        if any(max(era.start, one.start, since) < min(era.end, one.end) for one in own)
+    ]
+    if not eras:
+        return []
+    # The undated items are now another supplier's to set, and so not this one's to see.
+    is_current = own[-1].end > today
+    smets = point.details.get("smets_version") if is_current else None
+    indicator, related = (
+        fields.relations(point, D0204["48M"]) if is_current else (fields.NOT_RELATED, [])
+    )
+    ends = {one.start: one.end for one in point.secured}
+    return [
+        D0204["440"].write_named({"J0003": point.mpan} | fields.of_address(point)),
+        *_values(eras, _NETWORK, distributor),
+        *(
+            D0204["441"].write(start, None, records.last_day(ends[start]), received[start])
+            for start, *_ in own
+        ),
+        *_values(eras, _SETTLEMENT, distributor),
+        *([D0204["91H"].write(smets)] if smets else []),
+        *_values(eras, _SMART, distributor),
+        D0204["47M"].write(indicator),
+        *related,
+    ]
+
+
+def _values(eras: Sequence[Era], groups: Mapping[str, str], distributor: str) -> Iterator[str]:
+    for group, name in groups.items():
+        last: Dated | None = None
+        for era in eras:
+            dated = era.values.get(name)
+            if not dated or not dated.value or (last and last.start == dated.start):
+                continue
+            last = dated
+            if name == "llfc":
+                yield D0204[group].write(dated.value, distributor, dated.start)
+            elif name in items.AGENTS:
+                yield D0204[group].write(dated.value, _type(dated, era), dated.start)
+            else:
+                yield D0204[group].write(dated.value, dated.start)
+
+
+def _type(agent: Dated, era: Era) -> str:
+    """An agent imported before its point had a class has no type, and the flow needs one."""
+    return agent.qualifier or (era.kind.agent_type if era.kind else "N")
