@@ -5,4 +5,9 @@ class ReportingConfig(AppConfig):
     name = "reporting"
 
     def ready(self) -> None:
-        pass
+        from reporting import bundle, kinds, schedule
+        from reporting.register import setup as register_reports
+
+        register_reports.install()
+        kinds.register(bundle.KIND)
+        schedule.install()

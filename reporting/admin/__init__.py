@@ -1,0 +1,3 @@
+from reporting.admin import quarter, reports
+
+__all__ = ["quarter", "reports"]

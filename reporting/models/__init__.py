@@ -1,5 +1,18 @@
+from reporting.models.damages import Settlement, Statement
 from reporting.models.extracts import AuthorityRequest
 from reporting.models.reports import Report, ReportOrder, ScheduleMark, Sending
+from reporting.models.service_levels import DeadlineEmail, Relief
 from reporting.models.solr import Direction
 
-__all__ = ["AuthorityRequest", "Direction", "Report", "ReportOrder", "ScheduleMark", "Sending"]
+__all__ = [
+    "AuthorityRequest",
+    "DeadlineEmail",
+    "Direction",
+    "Relief",
+    "Report",
+    "ReportOrder",
+    "ScheduleMark",
+    "Sending",
+    "Settlement",
+    "Statement",
+]

@@ -1,5 +1,7 @@
 """The readings of unclear rules that an operator may change. `Setting` rows date the changes."""
 
+# ruff: noqa: RUF009  (`_option` gives a field, and no default is mutable.)
+
 import re
 from dataclasses import dataclass, field, fields
 from decimal import Decimal
@@ -62,6 +64,10 @@ class Options:
     financial_year_first_quarter: int = _option(
         2, "The calendar Quarter that opens the Financial Year (A5)", most=4
     )
+    sp07_count_day: int = _option(
+        31, "The day of the month of the SP07 count, or the last of a shorter month (A54)", most=31
+    )
+    sp07_due_days: int = _option(10, "Working Days from that day until SP07 is due (A54)")
     daily_places: int = _option(
         50, "Selective Refreshes owed for each Working Day, and Resends (A17)", most=10**5
     )

@@ -54,6 +54,14 @@ NAVIGATION: list[dict[str, Any]] = [
         ],
     },
     {
+        "title": "Reports",
+        "items": [
+            _page("Reports", "bar_chart", "reports", "reporting.view_report"),
+            _list("Due and queued", "schedule", "reporting.reportorder"),
+            _list("Kept reports", "folder_open", "reporting.report"),
+        ],
+    },
+    {
         "title": "Run the service",
         "items": [
             _list("Parties", "domain", "parties.party"),
