@@ -52,8 +52,8 @@ class Kind:
     @property
     def is_quarterly(self) -> bool:
         """Whether a Quarter is all that it needs, and a page may wait for it."""
-        needed = [one.name for one in self.parameters if one.is_required]
-        return needed == ["quarter"] and not self.is_long
+        names = [one.name for one in self.parameters if one.is_required or one.name == "quarter"]
+        return names == ["quarter"] and not self.is_long
 
     def read(self, arguments: Mapping[str, str]) -> dict[str, Any]:
         """What `build` takes. Raises `Refused`, with every fault."""

@@ -6,6 +6,7 @@ from django.contrib import admin
 from django.contrib.auth.models import Group
 from django.urls import NoReverseMatch
 
+from reporting import orders
 from smrs.core import usecases
 from tests import factories
 from tests.admin.pages import parse, url
@@ -25,6 +26,8 @@ READ_ONLY = {
     "register.meteringpoint": AUDITED,
     "registration.cssevent": (*AUDITED, "dismiss"),
     "registration.registerimport": AUDITED,
+    "reporting.report": (*AUDITED, "download", "make", "sent"),
+    "reporting.reportorder": (*AUDITED, "retry"),
 }
 EDITABLE = {
     "auth.group": USUAL,
@@ -35,7 +38,7 @@ EDITABLE = {
 MODELS = READ_ONLY | EDITABLE
 # These tell a member of staff nothing about any record.
 FOR_ALL_STAFF = ("index", "jsi18n", "search", "password_change", "password_change_done")
-PAGES = ("rules", "missing-switches")
+PAGES = ("rules", "reports", "missing-switches")
 OTHERS = ("login", "logout", *PAGES, "app_list", "autocomplete", "view_on_site")
 
 MARKUP = "<img src=x id=injected>"
@@ -66,6 +69,9 @@ def records(service, arrive):
     from_css(service, rejection, event("Pending", 1, TODAY), event("Pending", supplierMpid=MARKUP))
     usecases.set_holiday(TODAY.replace(day=30), MARKUP)
     usecases.set_option("unknown_mtc", "reject", from_date=TODAY, reason=MARKUP)
+    service.run("report", "charges", "--quarter", "2026Q2")
+    asking = {"format": "zip", "actor": MARKUP, "now": factories.NOW}
+    orders.ask(service.distributor, "quarter", {"quarter": "2026Q2"}, **asking)
     Group.objects.create(name=MARKUP)
     factories.StaffFactory(username="other")
     return {label: apps.get_model(label).objects.order_by("pk").last() for label in MODELS}

@@ -27,6 +27,8 @@ LISTS = {
     "register_meteringpoint": 10,
     "registration_cssevent": 5,
     "registration_registerimport": 5,
+    "reporting_report": 5,
+    "reporting_reportorder": 5,
 }
 
 

@@ -50,7 +50,7 @@ def test_the_format_follows_the_name_of_the_file(bare, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "options, cause",
+    ("options", "cause"),
     [
         (["--quarter", "2024Q5"], "'2024Q5' is not a Quarter"),
         (["--quarter", ""], "is not a Quarter"),
