@@ -1,3 +1,3 @@
-from reporting.admin import quarter, reports
+from reporting.admin import extracts, quarter, reports, solr
 
-__all__ = ["quarter", "reports"]
+__all__ = ["extracts", "quarter", "reports", "solr"]

@@ -62,6 +62,13 @@ NAVIGATION: list[dict[str, Any]] = [
         ],
     },
     {
+        "title": "Answer the Authority",
+        "items": [
+            _list("Last resort", "emergency", "reporting.direction"),
+            _list("Ofgem's requests", "gavel", "reporting.authorityrequest"),
+        ],
+    },
+    {
         "title": "Run the service",
         "items": [
             _list("Parties", "domain", "parties.party"),

@@ -11,6 +11,7 @@ api: list[URLPattern | URLResolver] = [
     path("", include("smrs.gateway.api")),
     path("", include("smrs.gateway.css.webhook")),
     path("", include("registration.api")),
+    path("", include("reporting.solr.api")),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerView.as_view(url_name="api:schema"), name="docs"),
 ]

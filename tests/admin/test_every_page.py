@@ -22,6 +22,10 @@ READ_ONLY = {
     "gateway.outboundfile": (*AUDITED, "download"),
     "mdd.entry": AUDITED,
     "mdd.release": AUDITED,
+    "parties.charge": (*AUDITED, "log", "waive"),
+    "parties.price": (*AUDITED, "set"),
+    "reporting.authorityrequest": (*AUDITED, "log", "extract", "sent", "agree"),
+    "reporting.direction": (*AUDITED, "log", "deliver", "extract", "take-over", "withdraw"),
     "parties.party": AUDITED,
     "register.meteringpoint": AUDITED,
     "registration.cssevent": (*AUDITED, "dismiss"),
@@ -72,6 +76,12 @@ def records(service, arrive):
     service.run("report", "charges", "--quarter", "2026Q2")
     asking = {"format": "zip", "actor": MARKUP, "now": factories.NOW}
     orders.ask(service.distributor, "quarter", {"quarter": "2026Q2"}, **asking)
+    service.admit("BRVO:X")
+    service.run("charges", "price", "resend", "1", "--reason", MARKUP)
+    service.run("charges", "add", "ALFA:X", "resend", "--reference", MARKUP)
+    named = "--failed", "ALFA", "--successor", "BRVO"
+    service.run("solr", "log", *named, "--reference", MARKUP, "--route", MARKUP)
+    service.run("authority", "log", "--reference", MARKUP, "--wanted", MARKUP, "--by", TODAY)
     Group.objects.create(name=MARKUP)
     factories.StaffFactory(username="other")
     return {label: apps.get_model(label).objects.order_by("pk").last() for label in MODELS}

@@ -23,7 +23,11 @@ LISTS = {
     "gateway_outboundfile": 5,
     "mdd_entry": 5,
     "mdd_release": 6,
+    "parties_charge": 5,
     "parties_party": 5,
+    "parties_price": 5,
+    "reporting_authorityrequest": 5,
+    "reporting_direction": 5,
     "register_meteringpoint": 10,
     "registration_cssevent": 5,
     "registration_registerimport": 5,
@@ -35,10 +39,14 @@ LISTS = {
 @pytest.mark.parametrize("size", [1, 30])
 def test_every_page_stays_within_its_budget(service, arrive, boss, size):
     service.import_rows(*(row(number) for number in range(1, size + 1)))
+    service.admit("BRVO:X")
     for number in range(size):
         day = TODAY + timedelta(days=number + 1)
         usecases.set_holiday(day, "A holiday")
         usecases.set_option("unknown_mtc", "warn", from_date=day, reason="A test")
+        service.run("charges", "price", "resend", "1", "--from", day, "--reason", "A test")
+        service.run("charges", "add", "ALFA:X", "resend", "--reference", "A test")
+        service.run("authority", "log", "--reference", number, "--wanted", "All", "--by", day)
         factories.StaffFactory()
         arrive(b"not a flow")
         service.receive(
@@ -52,6 +60,9 @@ def test_every_page_stays_within_its_budget(service, arrive, boss, size):
     from_css(service, *(event("Pending", n, TODAY) for n in range(1, size + 1)))
     service.run("css", "missing", "--request")
     from_css(service, *(event("Cancelled", n, TODAY) for n in range(1, size + 1, 2)))
+    for number in range(size):
+        named = "--failed", "ALFA", "--successor", "BRVO"
+        service.run("solr", "log", *named, "--reference", number, "--route", "The API")
     budgets = {url(f"{name}_changelist"): budget for name, budget in LISTS.items()} | {
         url("index"): 8,
         url("missing-switches"): 7,

@@ -13,6 +13,9 @@ ROUTES = {
     "file-summary": "/api/v1/files/summary/",
     "file-instructions": "/api/v1/files/1/instructions/",
     "css-messages": "/api/v1/css/messages/",
+    "last-resort-directions": "/api/v1/last-resort/",
+    "last-resort-direction": "/api/v1/last-resort/1/",
+    "last-resort-extract": "/api/v1/last-resort/1/extract/",
     "rules": "/api/v1/rules/",
 }
 PUBLIC = {"schema", "docs"}

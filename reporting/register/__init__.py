@@ -1,0 +1,1 @@
+"""Reports on the register itself (BSCP501 2.6)."""
