@@ -1,3 +1,3 @@
-from reporting.admin import extracts, quarter, reports, solr
+from reporting.admin import damages, extracts, quarter, reliefs, reports, service_levels, solr
 
-__all__ = ["extracts", "quarter", "reports", "solr"]
+__all__ = ["damages", "extracts", "quarter", "reliefs", "reports", "service_levels", "solr"]

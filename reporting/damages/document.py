@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from reporting import arguments, kinds
+from reporting import kinds
 from reporting.damages import amounts, statements
 from reporting.damages.amounts import NOTHING, pounds
 from reporting.damages.figures import Figures, Line, Share
@@ -143,11 +143,9 @@ def _workings(figures: Figures) -> Iterator[tuple[str, str]]:
 def _standing_notes(view: View) -> Iterator[str]:
     figures = view.figures
     if view.issued:
-        verb = "Revised" if view.issued.revision else "Issued"
-        replaces = " It replaces all earlier statements for the Quarter." * bool(
-            view.issued.revision
-        )
-        yield f"{verb} by {view.issued.issued_by} on {markup.instant(view.issued.issued_at)}.{replaces}"
+        signed = f"by {view.issued.issued_by} on {markup.instant(view.issued.issued_at)}"
+        replaces = f"Revised {signed}. It replaces all earlier statements for the Quarter."
+        yield replaces if view.issued.revision else f"Issued {signed}."
     elif view.why_provisional:
         yield " ".join(["This statement is provisional.", *view.why_provisional])
     else:
@@ -226,8 +224,7 @@ def _settings(figures: Figures, without: tuple[str, ...]) -> Table:
 def _copies(
     distributor: Distributor, quarter: Quarter, now: datetime
 ) -> Iterator[Mapping[str, str]]:
-    """The whole statement and, once it is issued, that of each supplier with something to be paid."""
-    arguments.require_quarter(quarter, now)
+    """The whole statement and, once it is issued, that of each supplier with a share."""
     yield {"quarter": str(quarter)}
     if issued := statements.latest(distributor, quarter):
         for share in statements.as_issued(issued).figures.shares:

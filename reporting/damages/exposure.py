@@ -72,11 +72,8 @@ def exposure(distributor: Distributor, *, now: datetime) -> Exposure:
     calendar, options = found.record.terms.calendar, found.record.terms.options_on(today)
     used = allowances.standing(found.misses, quarter, options)
     waiting = unfinished(found.record, now)
-    usual = next(
-        at
-        for at in (calendar.deadline(calendar.add(today, -1)), calendar.deadline(today))
-        if now <= at
-    )
+    this_morning = calendar.deadline(calendar.add(today, -1))
+    usual = this_morning if now <= this_morning else calendar.deadline(today)
     return Exposure(
         distributor,
         quarter,

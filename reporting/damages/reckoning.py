@@ -79,7 +79,7 @@ class Reckoning:
                 )
         return reasons
 
-    def figures(self, quarter: Quarter, counts: Counts) -> Figures:
+    def figures_of(self, quarter: Quarter, counts: Counts) -> Figures:
         terms = self.record.terms
         first = allowances.first_day_affecting(quarter, terms.calendar)
         return Figures(
@@ -105,7 +105,7 @@ class Reckoning:
     def drift(self, quarter: Quarter, counts: Counts | None = None) -> list[str]:
         """How an issued statement would now differ. Its counts stay frozen unless given (A14)."""
         issued = figures.thawed(self.issued[quarter].figures)
-        return figures.differences(issued, self.figures(quarter, counts or issued.counts))
+        return figures.differences(issued, self.figures_of(quarter, counts or issued.counts))
 
     def _booked_gbp(self, audience: Audience, quarter: Quarter) -> Decimal:
         return amounts.booked_gbp(self._paid, audience, quarter)

@@ -73,7 +73,7 @@ def live(
 ) -> View:
     found = reckoning.reckon(distributor, quarter, quarter, now=now)
     counts = counts or counting.count(distributor, quarter, clock.london_date(now))
-    return View(found.figures(quarter, counts), why_provisional=found.why_provisional(quarter))
+    return View(found.figures_of(quarter, counts), why_provisional=found.why_provisional(quarter))
 
 
 def drift(distributor: Distributor, quarter: Quarter, *, recount: bool, now: datetime) -> list[str]:

@@ -54,6 +54,14 @@ NAVIGATION: list[dict[str, Any]] = [
         ],
     },
     {
+        "title": "Keep to time",
+        "items": [
+            _page("Service levels", "timer", "service-levels", "reporting.view_exposure"),
+            _page("Damages", "currency_pound", "damages", "reporting.view_statement"),
+            _list("Excused days", "event_busy", "reporting.relief"),
+        ],
+    },
+    {
         "title": "Reports",
         "items": [
             _page("Reports", "bar_chart", "reports", "reporting.view_report"),

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from reporting.damages import exposure, warnings
+from reporting.damages import deadlines, exposure
 from reporting.damages.amounts import pounds
 from smrs.core import clock, commands, markup
 from smrs.parties import queries
@@ -34,7 +34,7 @@ class Command(commands.Command):
         self.say(f"{markup.instant(found.next_deadline_at)} would add {_both(found.adds)}.\n")
         self.say("Unfinished:" if found.unfinished else "Nothing is unfinished.")
         for waiting in found.unfinished:
-            self.say(f"  {warnings.describe(waiting)}")
+            self.say(f"  {deadlines.describe(waiting)}")
 
 
 def _both(owed: exposure.Owed) -> str:
