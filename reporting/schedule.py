@@ -66,7 +66,7 @@ def _catch_up(distributor: Distributor, kind: Kind, now: datetime) -> int:
     mark, _ = ScheduleMark.objects.get_or_create(
         distributor=distributor,
         kind=kind.name,
-        defaults={"day": lambda: _first_day(distributor) - DAY},
+        defaults={"day": _first_day(distributor) - DAY},
     )
     if mark.day >= today:
         return 0

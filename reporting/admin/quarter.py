@@ -48,7 +48,7 @@ def reports(request: HttpRequest) -> Context:
         quarterly = {kind.name: kind for kind in kinds.KINDS.values() if kind.is_quarterly}
         usual = next(iter(quarterly.values()), None)
         if kind := quarterly.get(request.GET.get("report", ""), usual):
-            chosen = {"distributor": distributor.mpid, "quarter": quarter}
+            chosen = {"distributor": distributor.mpid, "quarter": str(quarter)}
             context["kind"] = kind
             context["tabs"] = [
                 Tab(one.title, f"?{urlencode(chosen | {'report': one.name})}", one is kind)

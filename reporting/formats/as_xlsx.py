@@ -94,7 +94,8 @@ class _Book:
 
     def _table(self, table: Table) -> list[tuple[str, str]]:
         """Returns each sheet's name, and what is on it."""
-        rows, sheets = cells.rows(table), []
+        rows = cells.rows(table)
+        sheets: list[tuple[str, str]] = []
         done = 0
         while (sample := list(islice(rows, min(_SAMPLE, ROWS_A_SHEET)))) or not sheets:
             sheet = self._sheet(table.title)
@@ -184,7 +185,7 @@ class _Book:
         data, first = self._sheet(_CHART_DATA), 0
         data.set_column(0, 0, 44)
         data.set_column(1, 12, 22)
-        breaks = []
+        breaks: list[int] = []
         for chart in drawn:
             titles = [chart.title, *(one.label for one in chart.series)]
             for index, title in enumerate([*titles, *(chart.limit[1:] if chart.limit else ())]):
