@@ -94,7 +94,7 @@ def build(
     holdings.require_supplier(distributor, supplier)
     today = clock.london_date(now)
     held = Holdings(distributor, supplier, today)
-    current, future = held.count()
+    current, future = held.points()
     facts = [
         ("Failed supplier", supplier),
         ("Points registered today", f"{current:,}"),

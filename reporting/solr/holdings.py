@@ -32,7 +32,7 @@ class Holdings(NamedTuple):
         ours = self.supplier, self.today, *reading.mpan_range(self.distributor)
         return Query(f"WITH held AS ({held}) {sql}", [*ours, *params])
 
-    def count(self) -> tuple[int, int]:
+    def points(self) -> tuple[int, int]:
         """The points that it has today, and those that it is still to gain."""
         sql = "SELECT count(*), count(*) FILTER (WHERE lower(effective) > %s) FROM held"
         [(total, future)] = db.fetch(*self.query(sql, self.today))

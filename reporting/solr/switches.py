@@ -53,7 +53,8 @@ _SQL = f"""
     LEFT JOIN {REGISTRATIONS} losing ON losing.point_id = m.point_id
         AND losing.standing = '{Standing.SECURED}' AND losing.effective @> m.start - 1
     WHERE failed.id IN (m.supplier, losing.supplier) AND m.state <> 'held'
-        OR m.state = 'held' AND (m.supplier = failed.id OR m.point_id IN (SELECT point_id FROM held))
+        OR m.state = 'held'
+            AND (m.supplier = failed.id OR m.point_id IN (SELECT point_id FROM held))
     ORDER BY m.point_id, m.start, m.state, m.css_id
 """
 

@@ -31,7 +31,9 @@ def test_messages_count_on_their_receipt_day_with_averages_and_mix(service):
     assert (shown["messages_in"], shown["daily_average_in"]) == (5, 1.3)
     mix = {(one["direction"], one["flow"]): one for one in shown["flows"]}
     assert {flow: one["share_percent"] for (way, flow), one in mix.items() if way == "in"} == {
-        "D0205": 60, "CSS": 20, "LDSO": 20
+        "D0205": 60,
+        "CSS": 20,
+        "LDSO": 20,
     }
     delivered = {key if key == "CSS" else key[0] for key in sent}
     assert {flow for way, flow in mix if way == "out"} == delivered
@@ -43,7 +45,7 @@ def test_messages_count_on_their_receipt_day_with_averages_and_mix(service):
 
 
 @pytest.mark.parametrize(
-    "options, cause",
+    ("options", "cause"),
     [
         ("", "Give either"),
         ("--quarter 2026Q2 --from 2026-06-15", "Give either"),

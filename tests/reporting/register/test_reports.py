@@ -174,7 +174,7 @@ class TestRefusals:
             bare.run("report", kind, *ASKED[kind])
 
     @pytest.mark.parametrize(
-        "arguments, cause",
+        ("arguments", "cause"),
         [
             (("listing", "--on", "2026-06-16"), "2026-06-16 is in the future"),
             (("sp07", "--on", "2020-03-31"), "no point on 2020-03-31. It starts on 2020-04-01"),
@@ -206,7 +206,7 @@ def test_but_is_never_guessed(text):
 @pytest.mark.requirement("RPT-07")
 class TestExtract:
     @pytest.mark.parametrize(
-        "where, numbers",
+        ("where", "numbers"),
         [
             ("supplier=brvo", [3, 7, 8]),
             ("Supplier = ALFA, BRVO; energisation_status=d", [2]),
@@ -231,7 +231,7 @@ class TestExtract:
         assert shown.splitlines()[:2] == ["ssc,mpan,supply_end_date", f"0393,{mpan(1)},"]
 
     @pytest.mark.parametrize(
-        "option, text, cause",
+        ("option", "text", "cause"),
         [
             ("--columns", "mpan,suplier", r"'suplier', which is not a column.*is it supplier\?"),
             ("--columns", "distributor_id,(select", "not a column"),

@@ -24,7 +24,7 @@ def is_chased():
 
 
 @pytest.mark.parametrize(
-    "received, due",
+    ("received", "due"),
     [
         pytest.param("2026-06-01T10:00:00+01:00", "2026-06-05", id="E15.1"),
         pytest.param("2026-06-01T19:00:00+01:00", "2026-06-05", id="E15.2"),

@@ -68,7 +68,7 @@ def test_the_report_totals_each_party_less_waivers_and_never_calls_unpriced_noth
 
 
 @pytest.mark.parametrize(
-    "arguments, cause",
+    ("arguments", "cause"),
     [
         (("add", "NONE:X", "resend", "--reference", "x"), "not admitted"),
         (("add", "POOL:Z", "report", "--reference", " "), "what the charge is for"),
