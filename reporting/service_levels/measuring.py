@@ -159,8 +159,8 @@ def _unfiled(distributor: Distributor) -> _Found:
     rows = db.fetch(
         f"""
         SELECT receipt_day, role, is_held, notices, least(
-            (SELECT arrived_at FROM {InboundFile._meta.db_table} WHERE id = file_id),
-            (SELECT recorded_at FROM {Change._meta.db_table} WHERE id = change_id))
+            (SELECT arrived_at FROM {InboundFile._meta.db_table} WHERE id = queues.file_id),
+            (SELECT recorded_at FROM {Change._meta.db_table} WHERE id = queues.change_id))
         FROM (
             SELECT n.receipt_day, w.recipient_role AS role, w.was_held OR p.id IS NULL AS is_held,
                 count(*) AS notices, min(n.inbound_file_id) AS file_id,

@@ -8,8 +8,9 @@ from smrs.core.errors import Refused, quoted
 
 # In the order that a newcomer needs them.
 _OURS = (
-    "demo init serve stop mdd parties register show receive work request watch"
-    " css bulk verify report exposure relief damages sandbox rules solr authority charges settings holidays"
+    "demo init serve stop mdd parties register show receive work request watch css"
+    " bulk verify report exposure relief damages sandbox rules solr authority charges"
+    " settings holidays"
 ).split()
 _NEED_NO_DATABASE = {"help", "stop", "rules", "check", "spectacular", "diffsettings"}
 
