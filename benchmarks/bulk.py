@@ -38,12 +38,12 @@ def measure(bench: Bench, size: int) -> dict[str, Any]:
     with bench.copy("bulk", template="template0"):
         bench.fill(register)
         bench.run(SMRS, "settings", "set", "bulk_change_threshold", str(CHUNK), "--reason", "Bench")
-        usual = [_time_to_answer(bench, path) for path in ordinary[:TRIES]]
+        usual = [time_to_answer(bench, path) for path in ordinary[:TRIES]]
         with bench.start(SMRS, "receive", flood, stdout=subprocess.DEVNULL) as process:
             while not (before := _decided(bench)) and process.poll() is None:
                 time.sleep(0.05)
             started = time.perf_counter()
-            during = [_time_to_answer(bench, path) for path in ordinary[TRIES:]]
+            during = [time_to_answer(bench, path) for path in ordinary[TRIES:]]
             chunks, seconds = (_decided(bench) - before) / CHUNK, time.perf_counter() - started
             overlapped = process.poll() is None
             process.terminate()
@@ -76,8 +76,8 @@ def _decided(bench: Bench) -> int:
     )
 
 
-def _time_to_answer(bench: Bench, path: Path) -> float:
-    answer = f"|{path.name}|{ORDINARY}|{ORDINARY}|0|".encode()
+def time_to_answer(bench: Bench, path: Path, size: int = ORDINARY) -> float:
+    answer = f"|{path.name}|{size}|{size}|0|".encode()
     started = time.perf_counter()
     bench.run(SMRS, "receive", path)
     with bench.start(SMRS, "work", stdout=subprocess.DEVNULL) as work:

@@ -29,14 +29,20 @@ _TABLES = {
 @contextmanager
 def register(bench: Bench, points: int) -> Iterator[None]:
     """Within this, the bench's commands run on about that many points, in `DATABASE`."""
-    seed = Population("99", min(points, SEED_POINTS), NOW.date())
-    seed.write_register(bench.folder / "seed.csv")
-    seed.write_meters(bench.folder / "seed-meters.csv")
+    small = seed(points)
+    rows, meters = bench.folder / "seed.csv", bench.folder / "seed-meters.csv"
+    small.write_register(rows)
+    small.write_meters(meters)
+    rows.write_text(rows.read_text().replace("NDAB", "NDAA"))  # So that one has over half.
     with bench.copy(DATABASE, template="template0"):
-        bench.fill(bench.folder / "seed.csv", "--meters", bench.folder / "seed-meters.csv")
+        bench.fill(rows, "--meters", meters)
         bench.run(SMRS, "work")
-        _multiply(bench, points // seed.size)
+        _multiply(bench, points // small.size)
         yield
+
+
+def seed(points: int) -> Population:
+    return Population("99", min(points, SEED_POINTS), NOW.date())
 
 
 def _multiply(bench: Bench, copies: int) -> None:

@@ -5,9 +5,11 @@ class RefreshesConfig(AppConfig):
     name = "refreshes"
 
     def ready(self) -> None:
-        from refreshes import full, serving
+        from refreshes import demo, full, serving
+        from registration.sandbox import scenes
         from smrs.core import work
 
+        scenes.SCENES.append(demo.scene)
         sending = ("dispatch", "delivered")
         work.register(work.Step("requests", serving.serve_due, 50, "refreshes", then=sending))
         work.register(work.Step("delivered", serving.note_deliveries, 82, "refreshes"))

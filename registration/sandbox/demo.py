@@ -2,14 +2,15 @@
 
 import logging
 import secrets
-from datetime import datetime
+from datetime import date, datetime
 from typing import NamedTuple
 
 from django.contrib.auth import get_user_model
 
-from registration.sandbox import opening, play
-from smrs.core import clock
+from registration.sandbox import opening, play, scenes
+from smrs.core import clock, queries
 from smrs.core.progress import Progress, no_progress
+from smrs.core.working_days import DAY
 from smrs.parties import usecases as parties
 from smrs.parties.identity import PartyId
 from smrs.parties.models import Distributor
@@ -22,6 +23,7 @@ logger = logging.getLogger(__name__)
 DISTRIBUTOR = ("DEMO", "99")
 POINTS = 3000
 DAYS = 14
+RECENT_SWITCHES = 0.15  # So that suppliers have gains by which to share the damages.
 USERNAME = "demo"
 
 
@@ -39,9 +41,27 @@ def fill(*, now: datetime, size: int = POINTS, progress: Progress = no_progress)
     if not opening.is_empty():
         return False
     distributor = Distributor.objects.earliest("id")
-    for fault in play.run(distributor, days=DAYS, now=now, points=size, progress=progress).faults:
+    script = _script(distributor, clock.london_date(now))
+    played = play.run(
+        distributor, days=DAYS, now=now, points=size, progress=progress, script=script
+    )
+    for fault in played.faults:
         logger.warning("The demo's market did not go as expected. %s", fault)
     return True
+
+
+def _script(distributor: Distributor, today: date) -> play.Script:
+    """A bad week, which has just ended: for three Working Days nothing reaches the gateway."""
+    calendar = queries.calendar()
+    to_come = {calendar.add(today, -count): count for count in range(1, DAYS)}
+    first, back = calendar.add(today, -5), calendar.add(today, -2)
+
+    def each_morning(day: date) -> None:
+        for scene in scenes.SCENES if day in to_come else ():
+            scene(distributor, to_come[day])
+
+    cut_off = [first + count * DAY for count in range((back - first).days)]
+    return play.Script(RECENT_SWITCHES, cut_off, each_morning)
 
 
 def grant_access(*, now: datetime) -> Access:

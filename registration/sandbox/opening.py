@@ -48,10 +48,12 @@ def last_activity() -> datetime | None:
 
 
 @transaction.atomic
-def invent(distributor: Distributor, size: int, seed: int, progress: Progress) -> None:
+def invent(
+    distributor: Distributor, size: int, seed: int, progress: Progress, recent_switches: float = 0
+) -> None:
     """Load the invented MDD and import invented points, by the paths that real ones take."""
     now = clock.now()
-    points = Population(distributor.short_code, size, clock.london_date(now), seed)
+    points = Population(distributor.short_code, size, clock.london_date(now), seed, recent_switches)
     with tempfile.TemporaryDirectory() as name:
         release, register, meters = (
             Path(name, n) for n in ("invented", "register.csv", "meters.csv")

@@ -2,7 +2,7 @@
 
 import random
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
@@ -39,6 +39,14 @@ class Result(NamedTuple):
     faults: list[str]
 
 
+class Script(NamedTuple):
+    """What a run has besides its usual traffic."""
+
+    recent_switches: float = 0
+    days_cut_off: Collection[date] = ()  # From the gateway, so that no flow file is delivered.
+    each_morning: Callable[[date], None] = lambda day: None
+
+
 def run(
     distributor: Distributor,
     *,
@@ -48,12 +56,14 @@ def run(
     points: int = POINTS,
     transport: str = "folder",
     progress: Progress = no_progress,
+    script: Script | None = None,
 ) -> Result:
     """Play the days up to now, or as many from the last activity if they would overlap it.
 
     Raises `Refused` on a live installation, and in a sandbox that the market cannot play in.
     """
     opening.require_sandbox()
+    script = script or Script()
     with db.claim("sandbox market", wait=False) as is_ours:
         if not is_ours:
             raise Refused("Another run of the market is under way here.")
@@ -61,14 +71,14 @@ def run(
         end = start + timedelta(days)
         with clock.moving(start) as move:
             if opening.is_empty():
-                opening.invent(distributor, points, seed, progress)
+                opening.invent(distributor, points, seed, progress, script.recent_switches)
             # The count keeps a second run from repeating the first one's ids.
             chance = random.Random(f"{seed} {InboundFile.objects.count()}")
             with db.snapshot():
                 css = opening.css()
             cast = _cast(distributor, css, points, chance, clock.london_date(end))
             with css_links.connected(css, transport, seed) as link:
-                market = _Market(distributor, cast, link, chance)
+                market = _Market(distributor, cast, link, chance, script)
                 market.play(list(_sessions(start, end)), move, progress)
                 move(end)
                 market.close()
@@ -102,8 +112,14 @@ def _sessions(start: datetime, end: datetime) -> Iterator[tuple[datetime, Moment
 
 class _Market:
     def __init__(
-        self, distributor: Distributor, cast: Cast, link: css_links.Link, chance: random.Random
+        self,
+        distributor: Distributor,
+        cast: Cast,
+        link: css_links.Link,
+        chance: random.Random,
+        script: Script,
     ) -> None:
+        self._script = script
         self._distributor, self._cast, self._link, self._css = distributor, cast, link, link.css
         self.post = Post(distributor, chance)
         self._events = Events(self.post, chance)
@@ -130,6 +146,7 @@ class _Market:
             self._link.failure_rate = _FAILURE_RATE if may_fail else 0
             self._advance(moment)
             if not moment.is_evening:
+                self._script.each_morning(moment.day)
                 self._ask_for_resends()
                 self._answer()
                 self._events.release(moment.day)
@@ -190,7 +207,8 @@ class _Market:
             self._events.answer(message)
 
     def _work(self) -> None:
-        for report in work.run_all():
+        is_cut_off = clock.today() in self._script.days_cut_off
+        for report in work.run_all(without=["dispatch"] if is_cut_off else []):
             self.post.faults += [f"{clock.today()}: {failure}" for failure in report.failures]
         self.post.check_verdicts()
         for message, error in self._link.collect():

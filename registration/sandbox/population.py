@@ -28,6 +28,7 @@ class Population:
     size: int
     today: date
     seed: int = 1
+    recent_switches: float = 0  # The share of points that switched in the last half year.
 
     def mpan(self, index: int) -> str:
         # The multiplier shares no factor with ten, so the numbers scatter and never repeat.
@@ -66,6 +67,9 @@ class Population:
             day = self.today + timedelta(days=chance.randint(3, 20))
             others = [mpid for mpid in market.SUPPLIERS if mpid != rows[-1]["supplier"]]
             rows.append(row | {"from_date": day, "supplier": chance.choice(others)})
+        elif fate > 1 - self.recent_switches:
+            day = self.today - timedelta(days=chance.randint(1, 183))
+            rows += [row | _supply(chance, tariff, day)] if day > rows[-1]["from_date"] else []
         return rows
 
     def write_register(self, path: Path) -> None:

@@ -4,7 +4,7 @@ A step finds what is due in the database and does it, so running it again, or tw
 harmless.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 
 from django.db import transaction
@@ -40,9 +40,9 @@ def steps() -> dict[str, Step]:
     return dict(sorted(_steps.items(), key=lambda entry: entry[1].order))
 
 
-def run_all() -> Iterator[Report]:
+def run_all(*, without: Collection[str] = ()) -> Iterator[Report]:
     """Run every step in order, and again any that a later one gives more to do."""
-    known = steps()
+    known = {name: step for name, step in steps().items() if name not in without}
     pending = list(known)
     while pending:
         step = known[pending.pop(0)]
@@ -55,8 +55,8 @@ def wake(name: str) -> None:
     """Ask a worker to run a step after this transaction. Beat makes up for a lost request."""
 
     def send() -> None:
-        from celery import current_app  # Slow to import, and commands never wake a worker.
+        from smrs.core import waking  # Celery is slow to import, and few commands need it.
 
-        current_app.send_task("smrs.step", args=[name], queue=_steps[name].queue, retry=False)
+        waking.send({_steps[name].queue: [name]}, room=waking.ROOM_FOR_WAKES)
 
     transaction.on_commit(send, robust=True)

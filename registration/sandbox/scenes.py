@@ -1,0 +1,8 @@
+"""What higher apps add to the demo. They register here, since this imports nothing slow."""
+
+from collections.abc import Callable
+
+from smrs.parties.models import Distributor
+
+# Each is called on every Working Day's morning, with the number of Working Days still to come.
+SCENES: list[Callable[[Distributor, int], None]] = []
