@@ -72,6 +72,7 @@ def is_empty(chart: Chart) -> bool:
 def amount(value: float, unit: str = "") -> str:
     if unit in ("£", "pounds"):
         return f"£{value:,.2f}"
+    unit = unit.removesuffix("s") if value == 1 else unit
     return f"{value:,.2f}".rstrip("0").rstrip(".") + (unit if unit == "%" else unit and f" {unit}")
 
 
@@ -100,7 +101,7 @@ def svg(chart: Chart, width: float = 640) -> str:
     """Markup in which all text is escaped. office.css colours it."""
     figure = lay_out(chart, width)
     return (
-        f'<svg class="chart" viewBox="0 0 {width:g} {figure.height:g}" role="img"'
+        f'<svg class="drawing" viewBox="0 0 {width:g} {figure.height:g}" role="img"'
         f' font-size="{TEXT_SIZE:g}" aria-label="{escape(described(chart))}">'
         f"{''.join(map(_element, figure.shapes))}</svg>"
     )
@@ -141,6 +142,8 @@ def _ticks(chart: Chart) -> list[float]:
     values = [0.0, *(bar.value for bar in _bars(chart, range(len(chart.labels))))]
     values += [float(chart.limit[0])] if chart.limit else []
     low, high = min(values), max(values) if any(values) else 1
+    if chart.limit and high == chart.limit[0]:
+        high *= 1.05  # Or the line would pass for the chart's edge.
     rough = max((high - low) / 5, 1 if all(value % 1 == 0 for value in values) else 0.01)
     power = 10.0 ** math.floor(math.log10(rough))
     step = next(times * power for times in (1, 2, 5, 10) if times * power >= rough)
@@ -203,7 +206,7 @@ def _columns(chart: Chart, figure: Figure, top: float, part: range) -> None:
 
 def _rows(chart: Chart, figure: Figure, top: float, part: range) -> None:
     ticks, shapes = _ticks(chart), figure.shapes
-    left = 12 + _LETTER * max((len(_short(label)) for label in chart.labels), default=0)
+    left = 20 + _LETTER * max((len(_short(label)) for label in chart.labels), default=0)
     right = figure.width - 12 - _LETTER * (3 + len(amount(ticks[-1], chart.unit)))
     slot = 14 * len(chart.series) + 8
     bottom = top + slot * len(part)

@@ -24,7 +24,11 @@ from smrs.parties.identity import PartyId
 
 Status = ReportOrder.Status
 # Still to be made, or still to be sent.
-OUTSTANDING = Q(status=Status.WAITING) | Q(due_date__isnull=False, sent_at=None)
+OUTSTANDING = (
+    Q(status=Status.WAITING)
+    | Q(due_date__isnull=False, sent_at=None)
+    | Q(status=Status.FAILED, ready_date__isnull=False, sent_at=None)
+)
 
 
 def state_of(order: ReportOrder, today: date) -> str:
@@ -41,7 +45,7 @@ def state_of(order: ReportOrder, today: date) -> str:
 
 class SendingForm(ActionForm):
     sent_to = forms.CharField(max_length=200, help_text="The body or person, and how it went.")
-    sent_at = InstantField(label="When", required=False, help_text="Leave it empty for now.")
+    sent_at = InstantField(label="When", required=False, help_text="Empty means just now.")
     charge_to = ParsedField(
         PartyId.parse,
         label="Charge it to",

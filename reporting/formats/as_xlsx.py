@@ -20,6 +20,7 @@ from smrs.core.errors import Refused, counted
 
 ROWS_A_SHEET = 1_048_575  # Excel's limit, less the header.
 _LONGEST_TEXT = 32_767
+_LONGEST_NAME = 31
 _SAMPLE = 200  # Rows that decide the columns' widths.
 _WIDEST = 60
 _ACCENT = "#1d4470"
@@ -83,7 +84,8 @@ class _Book:
 
     def _sheet(self, title: str) -> Any:
         stem = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", title).strip(" '") or "Table"
-        names = (_cut(stem, 31) if n == 1 else f"{_cut(stem, 26)} ({n})" for n in count(1))
+        endings = chain([""], (f" ({n})" for n in count(2)))
+        names = (stem[: _LONGEST_NAME - len(end)].rstrip(" '") + end for end in endings)
         name = next(name for name in names if name.lower() not in self._names)
         self._names.add(name.lower())
         sheet = self._workbook.add_worksheet(name)
@@ -96,9 +98,9 @@ class _Book:
         """Returns each sheet's name, and what is on it."""
         rows = cells.rows(table)
         sheets: list[tuple[str, str]] = []
-        done = 0
+        done, short = 0, table.name.replace("_", " ").capitalize()
         while (sample := list(islice(rows, min(_SAMPLE, ROWS_A_SHEET)))) or not sheets:
-            sheet = self._sheet(table.title)
+            sheet = self._sheet(table.title if len(table.title) <= _LONGEST_NAME else short)
             self._header(sheet, table.columns, sample)
             line = 0
             for line, row in enumerate(islice(chain(sample, rows), ROWS_A_SHEET), start=1):
@@ -198,7 +200,7 @@ class _Book:
                         data.write_number(first + 1 + place, index + 1, value)
             bars = len(chart.labels) * len(chart.series)
             lines = 17 if chart.shape == "columns" else 8 + bars
-            if self._line + lines - (breaks or [0])[-1] > 52:  # So that none prints in two halves.
+            if self._line + lines - (breaks or [0])[-1] > 62:  # So that none prints in two halves.
                 breaks.append(self._line)
             native = self._chart(chart, data.name, first)
             native.set_size({"width": 7 * sum(_COVER_WIDTHS), "height": 20 * lines})
@@ -239,11 +241,15 @@ class _Book:
             native.combine(line)
         grid = {"visible": True, "line": {"color": charts.COLOURS["grid"]}}
         values = {"name": chart.unit, "name_font": {"bold": False}, "major_gridlines": grid}
-        labels = {"label_position": "low", "reverse": not is_upright, "text_axis": True}
+        if chart.unit == "£":
+            values |= {"name": None, "num_format": "£#,##0"}
+        labels: dict[str, Any] = {"label_position": "low", "text_axis": True}
+        if not is_upright:  # The first label at the top, and the scale still at the bottom.
+            labels |= {"reverse": True, "crossing": "max"}
         native.set_x_axis(labels if is_upright else values)
         native.set_y_axis(values if is_upright else labels)
         native.set_title({"name": chart.title, "name_font": {"size": 12, "color": _ACCENT}})
-        native.set_legend({"position": "bottom"})
+        native.set_legend({"position": "bottom", "none": not (chart.limit or chart.series[1:])})
         return native
 
 
@@ -253,13 +259,6 @@ def _write_text(sheet: Any, line: int, index: int, text: str, look: Any) -> None
         sheet.write_rich_string(line, index, text[0], text[1], text[2:], *filter(None, [look]))
     else:
         sheet.write_string(line, index, text, look)
-
-
-def _cut(name: str, length: int) -> str:
-    """At the end of a word, if it can be."""
-    if len(name) > length:
-        name = name[: length + 1].rpartition(" ")[0] or name[:length]
-    return name.rstrip(" ',")
 
 
 def _lines(text: str, width: float) -> int:

@@ -46,12 +46,18 @@ def measure(table: Table, room: float) -> Measured:
         whole = max((lettering.width(text, 1) for text in texts), default=0)
         heading = max((lettering.width(word, 1, BOLD) for word in column.title.split()), default=0)
         least = min(whole, _READABLE if column.kind == "text" else _LONGEST_WORD)
-        margins = 2 * _PADDING + 0.1
+        margins = _indent(table, index) + _PADDING + 0.1
         measured.least.append(max(least, heading) + margins)
         measured.most.append(max(whole, heading) + margins)
     if not measured.size_within(room):
         raise Refused(f"“{table.title}” has too many columns for a PDF. {_ADVICE}")
     return measured
+
+
+def _indent(table: Table, index: int) -> float:
+    """Words that follow a figure stand further off, or the two would read as one."""
+    are_figures = [one.kind in cells.FIGURES for one in table.columns[: index + 1]]
+    return 3 * _PADDING if are_figures[-2:] == [True, False] else _PADDING
 
 
 def flowable(measured: Measured, room: float) -> LongTable:
@@ -64,9 +70,11 @@ def flowable(measured: Measured, room: float) -> LongTable:
         for column, side in zip(columns, sides, strict=True)
     ]
 
-    def cell(text: str, width: float, look: Any) -> Any:
+    indents = [size * _indent(measured.table, index) for index in range(len(columns))]
+
+    def cell(text: str, width: float, indent: float, look: Any) -> Any:
         """A plain string is far quicker to set than a paragraph."""
-        fits = "\n" not in text and lettering.width(text, size) <= width - 2 * _PADDING * size
+        fits = "\n" not in text and lettering.width(text, size) <= width - indent - _PADDING * size
         return text if fits else lettering.paragraph(text, look)
 
     whole = (0, 0), (-1, -1)
@@ -75,14 +83,15 @@ def flowable(measured: Measured, room: float) -> LongTable:
         ("TEXTCOLOR", *whole, lettering.INK),
         ("VALIGN", *whole, "TOP"),
         ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
-        *((f"{side}PADDING", *whole, _PADDING * size) for side in ("LEFT", "RIGHT")),
+        ("RIGHTPADDING", *whole, _PADDING * size),
+        *(("LEFTPADDING", (at, 0), (at, -1), indent) for at, indent in enumerate(indents)),
         *((f"{side}PADDING", *whole, 0.3 * size) for side in ("TOP", "BOTTOM")),
         ("BACKGROUND", (0, 0), (-1, 0), lettering.WASH),
         ("LINEBELOW", *whole, 0.25, lettering.RULE),
         ("LINEBELOW", (0, 0), (-1, 0), 0.75, lettering.ACCENT),
         *(("ALIGN", (at, 0), (at, -1), "RIGHT") for at, s in enumerate(sides) if s == TA_RIGHT),
     ]
-    body = [list(map(cell, row, widths, looks)) for row in measured.rows]
+    body = [list(map(cell, row, widths, indents, looks)) for row in measured.rows]
     return LongTable(
         [heading, *body], widths, style=commands, repeatRows=1, splitInRow=1, hAlign="LEFT"
     )

@@ -51,7 +51,7 @@ class Sending(models.Model):
 
     class Meta:
         ordering = ["sent_at", "id"]
-        default_permissions = ()
+        default_permissions = ["view"]
 
     def __str__(self) -> str:
         return f"{self.report} to {self.sent_to}"
@@ -105,7 +105,7 @@ class ScheduleMark(models.Model):
     day = models.DateField()
 
     class Meta:
-        default_permissions = ()
+        default_permissions = ["view"]
         constraints = [
             models.UniqueConstraint(name="schedule_mark_once", fields=["distributor", "kind"])
         ]

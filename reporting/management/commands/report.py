@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from django.core.management.base import CommandParser
 
@@ -82,7 +82,7 @@ class Command(commands.Command):
         elif format in formats.BINARY and (self.out.isatty() or not raw):
             raise commands.WrongUsage(f"{format.upper()} is not text. Name a file with --out.")
         elif raw:
-            yield raw.write
+            yield partial(_write_through, raw)
         else:
             decoder = codecs.getincrementaldecoder("utf-8")()
             yield lambda data: self.out.write(decoder.decode(data))
@@ -140,18 +140,19 @@ def _whole_file(path: Path) -> Iterator[Write]:
         cause = getattr(error, "strerror", error)
         raise Refused(f"{printable(str(path))} cannot be written: {cause}.") from None
 
-    def write(data: bytes) -> None:
-        file.write(data)
-        file.flush()  # A full disk is then found before the report is kept.
-
     try:
         with file:
-            yield write
+            yield partial(_write_through, file)
         if not is_direct:
             draft.replace(target)
     finally:
         if not is_direct:
             draft.unlink(missing_ok=True)
+
+
+def _write_through(file: IO[bytes], data: bytes) -> None:
+    file.write(data)
+    file.flush()  # A full disk is then found before the report is kept.
 
 
 def _listed(report: Report) -> list[Any]:
