@@ -24,8 +24,8 @@ class Choice(NamedTuple):
     tab_groups: list[list[Tab]]
 
 
-def query(distributor: Distributor, quarter: Quarter | str) -> str:
-    return "?" + urlencode({"distributor": distributor.mpid, "quarter": quarter})
+def query(distributor: Distributor, quarter: Quarter) -> str:
+    return "?" + urlencode({"distributor": distributor.mpid, "quarter": str(quarter)})
 
 
 def chosen(request: HttpRequest, now: datetime) -> Choice:

@@ -13,7 +13,7 @@ from reporting.damages.amounts import pounds
 from reporting.models import Statement
 from reporting.service_levels import reports
 from reporting.service_levels.days import MEASURED
-from smrs.core import clock, inputs, markup, options
+from smrs.core import clock, inputs, markup
 from smrs.core.actions import Action, ActionForm, Done, actor
 from smrs.core.admin import Context, ReadOnlyAdmin, page
 from smrs.core.errors import Refused
@@ -51,6 +51,7 @@ def _shown(request: HttpRequest, distributor: Distributor, view: statements.View
         "tone": "good" if is_latest else "plain" if view.issued else "wary",
         "versions": versions,
         "is_latest": is_latest,
+        "is_replaced": bool(view.issued) and not is_latest,
         "recount": recount,
         "drift": is_latest
         and statements.drift(distributor, quarter, recount=recount, now=clock.now()),
@@ -61,7 +62,7 @@ def _shown(request: HttpRequest, distributor: Distributor, view: statements.View
             (audience, [one for one in figures.lines if one.audience is audience])
             for audience in MEASURED
         ],
-        "terms": [(options.DECLARED[one.name].metadata["meaning"], one) for one in figures.terms],
+        "terms": [document.explained(one) for one in figures.terms],
     }
 
 

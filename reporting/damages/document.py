@@ -1,13 +1,14 @@
 """The damages statement as a document: the whole of it, or one supplier's own (DMG-11)."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import datetime
+from datetime import date, datetime
+from decimal import Decimal
 from typing import Any
 
 from reporting import kinds
 from reporting.damages import amounts, statements
 from reporting.damages.amounts import NOTHING, pounds
-from reporting.damages.figures import Figures, Line, Share
+from reporting.damages.figures import Figures, Line, Share, Term
 from reporting.damages.statements import View
 from reporting.documents import Chart, Column, Document, Series, Table
 from reporting.service_levels.days import Audience
@@ -213,12 +214,15 @@ def _settings(figures: Figures, without: tuple[str, ...]) -> Table:
             Column("value", "Value"),
             Column("from_date", "Applied from", "date"),
         ],
-        [
-            (name, options.DECLARED[name].metadata["meaning"], value, from_date)
-            for name, from_date, value in figures.terms
-            if not name.startswith(without)
-        ],
+        [explained(one) for one in figures.terms if not one.name.startswith(without)],
     )
+
+
+def explained(term: Term) -> tuple[str, str, str, date]:
+    """Without the requirement's id, which means nothing to a supplier."""
+    meaning = options.DECLARED[term.name].metadata["meaning"].rpartition(" (")[0]
+    value = pounds(Decimal(term.value)) if term.name.endswith("_gbp") else term.value
+    return term.name, meaning, value, term.from_date
 
 
 def _copies(

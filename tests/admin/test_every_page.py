@@ -6,12 +6,15 @@ from django.contrib import admin
 from django.contrib.auth.models import Group
 from django.urls import NoReverseMatch
 
+from refreshes import queues
 from reporting import orders
-from smrs.core import usecases
+from smrs.core import usecases, work
 from tests import factories
 from tests.admin.pages import parse, url
 from tests.css_link.messages import event, from_css, in_folder, move, verdict
 from tests.factories import TODAY, change
+from tests.refreshes.failures import reporting
+from tests.reporting import lateness
 
 USUAL = ("changelist", "add", "change", "delete", "history")
 AUDITED = (*USUAL, "simple_history")
@@ -27,9 +30,21 @@ READ_ONLY = {
     "reporting.authorityrequest": (*AUDITED, "log", "extract", "sent", "agree"),
     "reporting.direction": (*AUDITED, "log", "deliver", "extract", "take-over", "withdraw"),
     "parties.party": AUDITED,
+    "refreshes.allocation": (*AUDITED, "download"),
+    "refreshes.request": (
+        *AUDITED,
+        *("selective-refresh", "resend", "full-refresh", "last-sequence", "verdicts"),
+        *("release", "withdraw", "bring-forward", "delivered", "finding"),
+    ),
+    "refreshes.failure": (
+        *AUDITED,
+        *"log advice contact copy resend refresh revise blame resolve abandon".split(),
+    ),
     "register.meteringpoint": AUDITED,
     "registration.cssevent": (*AUDITED, "dismiss"),
     "registration.registerimport": AUDITED,
+    "reporting.relief": (*AUDITED, "download", "excuse", "extend", "revoke"),
+    "reporting.statement": (*AUDITED, "issue", "revise", "settle"),
     "reporting.report": (*AUDITED, "download", "make", "sent"),
     "reporting.reportorder": (*AUDITED, "retry"),
 }
@@ -42,7 +57,7 @@ EDITABLE = {
 MODELS = READ_ONLY | EDITABLE
 # These tell a member of staff nothing about any record.
 FOR_ALL_STAFF = ("index", "jsi18n", "search", "password_change", "password_change_done")
-PAGES = ("rules", "reports", "missing-switches")
+PAGES = ("rules", "queues", "service-levels", "damages", "reports", "missing-switches")
 OTHERS = ("login", "logout", *PAGES, "app_list", "autocomplete", "view_on_site")
 
 MARKUP = "<img src=x id=injected>"
@@ -69,6 +84,7 @@ def records(service, arrive):
     arrive(flow.encode(), MARKUP)
     move(service, "ZZ2 2ZZ", 1)
     service.work()
+    reporting.fail(service, reporting.Failed(1, named=MARKUP, data=MARKUP), party="NDAB:B")
     rejection = verdict(in_folder()[-1]["messageId"], description=MARKUP)
     from_css(service, rejection, event("Pending", 1, TODAY), event("Pending", supplierMpid=MARKUP))
     usecases.set_holiday(TODAY.replace(day=30), MARKUP)
@@ -82,6 +98,12 @@ def records(service, arrive):
     named = "--failed", "ALFA", "--successor", "BRVO"
     service.run("solr", "log", *named, "--reference", MARKUP, "--route", MARKUP)
     service.run("authority", "log", "--reference", MARKUP, "--wanted", MARKUP, "--by", TODAY)
+    lateness.excuse(service, "06-15", "--reference", MARKUP, "--evidence", service.file(MARKUP))
+    lateness.statement(service, reason=MARKUP)
+    earlier = "--party", "ALFA:X", "--route", MARKUP, "--received", "2026-06-12T10:00"
+    service.run("request", "selective-refresh", *earlier, factories.MPAN)
+    service.run("request", "resend", *earlier, "--file-id", MARKUP, "--reason", MARKUP)
+    queues.fix_due(work.Report(), now=factories.NOW)
     Group.objects.create(name=MARKUP)
     factories.StaffFactory(username="other")
     return {label: apps.get_model(label).objects.order_by("pk").last() for label in MODELS}

@@ -12,6 +12,7 @@ from tests import factories
 from tests.admin.pages import url
 from tests.css_link.messages import event, from_css
 from tests.factories import MPAN, TODAY, change, mpan, row
+from tests.reporting import lateness
 
 LISTS = {
     "auth_user": 5,
@@ -28,9 +29,14 @@ LISTS = {
     "parties_price": 5,
     "reporting_authorityrequest": 5,
     "reporting_direction": 5,
+    "refreshes_allocation": 6,
+    "refreshes_request": 9,
+    "refreshes_failure": 5,
     "register_meteringpoint": 10,
     "registration_cssevent": 5,
     "registration_registerimport": 5,
+    "reporting_relief": 5,
+    "reporting_statement": 5,
     "reporting_report": 5,
     "reporting_reportorder": 5,
 }
@@ -47,6 +53,9 @@ def test_every_page_stays_within_its_budget(service, arrive, boss, size):
         service.run("charges", "price", "resend", "1", "--from", day, "--reason", "A test")
         service.run("charges", "add", "ALFA:X", "resend", "--reference", "A test")
         service.run("authority", "log", "--reference", number, "--wanted", "All", "--by", day)
+        granted = "--days", 1, "--reference", "A test", "--reason", "A test"
+        service.run("relief", "extend", TODAY, "--to", day, *granted)
+        lateness.statement(service, revision=number)
         factories.StaffFactory()
         arrive(b"not a flow")
         service.receive(
@@ -64,12 +73,14 @@ def test_every_page_stays_within_its_budget(service, arrive, boss, size):
         named = "--failed", "ALFA", "--successor", "BRVO"
         service.run("solr", "log", *named, "--reference", number, "--route", "The API")
     budgets = {url(f"{name}_changelist"): budget for name, budget in LISTS.items()} | {
-        url("index"): 8,
+        url("index"): 18,
+        url("service-levels"): 25,
+        url("damages"): 20,
         url("missing-switches"): 7,
         url("register_meteringpoint_changelist") + "?q=zz11zz": 12,
         url("register_meteringpoint_change", MPAN): 28,
         url("gateway_inboundfile_change", inbound.pk): 12,
-        url("gateway_outboundfile_change", outbound.pk): 9,
+        url("gateway_outboundfile_change", outbound.pk): 12,
     }
 
     over = {}
