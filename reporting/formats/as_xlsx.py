@@ -240,7 +240,8 @@ class _Book:
             line.add_series(cited(len(chart.series) + 1) | {"line": dashed, "values_data": level})
             native.combine(line)
         grid = {"visible": True, "line": {"color": charts.COLOURS["grid"]}}
-        values = {"name": chart.unit, "name_font": {"bold": False}, "major_gridlines": grid}
+        values: dict[str, Any] = {"name": chart.unit, "name_font": {"bold": False}}
+        values["major_gridlines"] = grid
         if chart.unit == "£":
             values |= {"name": None, "num_format": "£#,##0"}
         labels: dict[str, Any] = {"label_position": "low", "text_axis": True}
