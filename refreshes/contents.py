@@ -2,12 +2,12 @@
 
 from abc import ABC, abstractmethod
 from array import array
-from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date, datetime
 
 from django.db import transaction
 
+from registration import receipt_days
 from registration.notices import aggregator_view, aggregators, supplier_view
 from registration.notices.aggregator_view import Lookback, View
 from smrs.core import db, queries
@@ -17,11 +17,9 @@ from smrs.gateway.flows.agent_layouts import D0209, D0209_REFRESH
 from smrs.gateway.flows.layout import Flow
 from smrs.gateway.flows.supplier_layouts import D0204
 from smrs.gateway.messages import Entry, Message
-from smrs.gateway.models import InboundFile
 from smrs.parties.identity import DISTRIBUTOR, SUPPLIER, PartyId
 from smrs.parties.models import Distributor
 from smrs.register import reading, rows, store
-from smrs.register.models import Change
 
 Mpans = Collection[str | int]
 Period = tuple[date, date]  # Its first day, and the day after its last.
@@ -148,7 +146,7 @@ class _OfSupplier(Content):
         }
 
     def sections(self, mpans: Mpans, since: date) -> Iterator[tuple[str, list[str]]]:
-        received = self._receipt_days(mpans)
+        received = receipt_days.of_registrations(mpans)
         for mpan, point in reading.load(self.distributor, mpans).timelines.items():
             if records := supplier_view.position(
                 point,
@@ -161,30 +159,10 @@ class _OfSupplier(Content):
                 yield mpan, records
 
     def opening(self, since: date) -> list[str]:
-        return [D0204["763"].write(None, supplier_view.REFRESH)]
+        return [supplier_view.opening()]
 
     def selective(self, mpan: str, since: date, section: Sequence[str]) -> Message | None:
-        records = [*self.opening(since), *section]
-        return Message(self.party, D0204.name, records) if section else None
-
-    def _receipt_days(self, mpans: Mpans) -> dict[str, dict[date, date]]:
-        """That of an imported Registration is not known, so its start stands in (provisional)."""
-        days: dict[str, dict[date, date]] = defaultdict(dict)
-        for mpan, start, receipt_day in db.fetch(
-            f"""
-            SELECT history.point_id::text, lower(effective), coalesce(
-                (SELECT receipt_day FROM {Change._meta.db_table} change
-                 JOIN {InboundFile._meta.db_table} file ON file.id = inbound_file_id
-                 WHERE change.id = change_id),
-                least(lower(effective), (history_date AT TIME ZONE 'Europe/London')::date))
-            FROM {rows.REGISTRATIONS.history_table} history
-            WHERE point_id = ANY(%s::bigint[]) AND supplier = %s AND standing = 'secured'
-            ORDER BY history_id
-            """,
-            [db.numbers(mpans), self.party.mpid],
-        ):
-            days[mpan].setdefault(start, receipt_day)
-        return days
+        return supplier_view.instruction(self.party, section) if section else None
 
 
 def of(distributor: Distributor, party: PartyId, today: date) -> Content:

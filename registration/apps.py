@@ -6,6 +6,7 @@ class RegistrationConfig(AppConfig):
 
     def ready(self) -> None:
         from registration import distributor_ids, files, mdd_impact, processor, watch
+        from registration.amendments import usecases as amendments
         from registration.bulk import route as bulk
         from registration.channels import d0205, distributor_file, others
         from registration.css import setup as css
@@ -23,3 +24,5 @@ class RegistrationConfig(AppConfig):
             work.Step("due", processor.catch_up, 40, "schedule", then=("replay", "dispatch", "css"))
         )
         work.register(work.Step("watch", watch.prompt, 90, "schedule", is_slow=True))
+        sending = ("replay", "settle", "dispatch", "css")
+        work.register(work.Step("amendments", amendments.carry_on, 98, "bulk", then=sending))

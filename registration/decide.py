@@ -125,6 +125,7 @@ def decide(
             if instruction.sender.role == DISTRIBUTOR:
                 summary = [one | summaries.parties_on(new, context.today) for one in summary]
             messages = notices.between(old, new, context, instruction.sender)
+            messages += facts.more_messages(old, new) if old else ()
             effects.append(Effect(number, new, summary, messages))
     return Decision(
         instruction,

@@ -40,6 +40,22 @@ def set_supplier_items(
     return replace(point, details=details, values=values)
 
 
+def unset_supplier_items(
+    point: Timeline, registration: Registration, names: Sequence[str], day: date, change_id: int
+) -> Timeline:
+    """Remove the values that start on a day. One that opened a switch goes back to being a copy."""
+    values = dict(point.values)
+    earlier = next((one for one in point.secured if one.end == registration.start == day), None)
+    for name in names:
+        values[name] = tuple(one for one in values[name] if one.start != day)
+        if earlier:
+            _carry(values, name, earlier, registration, change_id)
+        else:
+            _drop_idle_endings(values, name, registration)
+    flow_onwards(point.values, values, point.secured, registration, change_id)
+    return replace(point, values=values)
+
+
 def set_values(point: Timeline, dated: Mapping[str, Dated]) -> Timeline:
     """Set dated items that belong to no Registration."""
     values = dict(point.values)

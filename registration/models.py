@@ -1,9 +1,12 @@
+from typing import Any
+
+from django.conf import settings
 from django.db import models
 
 from smrs.core.fields import MpanField
 from smrs.core.models import Audited
 from smrs.gateway.models import Blob, InboundFile
-from smrs.parties.models import Distributor
+from smrs.parties.models import Charge, Distributor
 from smrs.register.models import Change
 
 
@@ -153,3 +156,115 @@ class BulkApplication(Audited):
 
     def __str__(self) -> str:
         return f"application {self.pk} from {self.supplier}"
+
+
+def _user(**kwargs: Any) -> Any:
+    return models.ForeignKey(
+        settings.AUTH_USER_MODEL, on_delete=models.PROTECT, related_name="+", **kwargs
+    )
+
+
+class Amendment(Audited):
+    """A change made by hand: corrections to one point, or an undo (BSCP501 2.7.4)."""
+
+    class Status(models.TextChoices):
+        DRAFT = "draft"
+        PROPOSED = "proposed"
+        APPROVED = "approved"  # And being applied.
+        APPLIED = "applied"
+        REFUSED = "refused"
+        WITHDRAWN = "withdrawn"
+
+    distributor = models.ForeignKey(Distributor, on_delete=models.PROTECT)
+    status = models.CharField(max_length=10, choices=Status, default=Status.DRAFT, db_index=True)
+    reason = models.TextField()
+    corrections = models.JSONField(default=list, blank=True)
+    undoes_change = models.ForeignKey(
+        Change, null=True, blank=True, on_delete=models.PROTECT, related_name="undoings"
+    )
+    undoes_file = models.ForeignKey(
+        InboundFile, null=True, blank=True, on_delete=models.PROTECT, related_name="undoings"
+    )
+    charge_to = models.CharField(max_length=6, blank=True)
+    charge = models.ForeignKey(
+        Charge, null=True, blank=True, on_delete=models.PROTECT, related_name="+"
+    )
+    digest = models.CharField(max_length=64, blank=True, help_text="Of its dry run, once whole.")
+    proposed_by = _user()
+    drafted_at = models.DateTimeField()
+    checked_at = models.DateTimeField(null=True, blank=True)
+    proposed_at = models.DateTimeField(null=True, blank=True)
+    decided_by = _user(null=True, blank=True)
+    decided_at = models.DateTimeField(null=True, blank=True)
+    decision = models.TextField(blank=True, help_text="Why it was refused.")
+    applied_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        permissions = [
+            ("propose_amendment", "Can propose an amendment or an undo"),
+            ("approve_amendment", "Can approve or refuse an amendment"),
+        ]
+
+    def __str__(self) -> str:
+        return f"Amendment {self.pk}"
+
+    @property
+    def is_open(self) -> bool:
+        return self.status in (self.Status.DRAFT, self.Status.PROPOSED)
+
+
+class AmendedPoint(models.Model):
+    """What an amendment would do to one point, or did."""
+
+    class State(models.TextChoices):
+        UNCHECKED = "unchecked"
+        READY = "ready"
+        REJECTED = "rejected"  # By a rule, such as for a clash with a later change.
+        HELD = "held"  # A check needs MDD that is not loaded.
+        APPLIED = "applied"
+        OVERTAKEN = "overtaken"  # It changed after approval, so it was left alone.
+
+    amendment = models.ForeignKey(
+        Amendment, on_delete=models.PROTECT, db_index=False, related_name="points"
+    )
+    mpan = MpanField("MPAN", db_index=True)
+    undoes = models.JSONField(db_default=[], help_text="The ids of the Changes.")
+    state = models.CharField(max_length=10, choices=State, db_default="unchecked")
+    # Its `reasons`, `warnings` and `not_checked`, as an `Outcome` has them.
+    findings = models.JSONField(db_default={})
+    # Each has `item`, `label`, `from_date`, `before` and `after`.
+    differences = models.JSONField(db_default=[])
+    # Each has `recipient`, `flow` and `records`.
+    messages = models.JSONField(db_default=[])
+    suppliers = models.JSONField(db_default=[], help_text="Those whose Registrations it alters.")
+    digest = models.CharField(max_length=32, db_default="")
+    change = models.ForeignKey(
+        Change, null=True, on_delete=models.PROTECT, related_name="amended_points"
+    )
+
+    class Meta:
+        ordering = ["mpan"]
+        constraints = [models.UniqueConstraint(name="amended_once", fields=["amendment", "mpan"])]
+        indexes = [models.Index(name="amended_state", fields=["amendment", "state", "mpan"])]
+
+    def __str__(self) -> str:
+        return str(self.mpan)
+
+
+class Evidence(models.Model):
+    """A document behind an amendment, or a reference to one."""
+
+    amendment = models.ForeignKey(Amendment, on_delete=models.PROTECT, related_name="evidence")
+    description = models.TextField()
+    agreement_of = models.CharField(max_length=4, blank=True, help_text="A supplier's id.")
+    name = models.TextField(blank=True)
+    blob = models.ForeignKey(Blob, null=True, on_delete=models.PROTECT, related_name="+")
+    size = models.BigIntegerField(default=0)
+    added_by = _user()
+    added_at = models.DateTimeField()
+
+    class Meta:
+        verbose_name_plural = "evidence"
+
+    def __str__(self) -> str:
+        return self.description

@@ -6,7 +6,7 @@ from typing import Any
 
 from smrs.core.working_days import DAY
 from smrs.register import items
-from smrs.register.timeline import Meter, Registration, Standing, Timeline, meter_key
+from smrs.register.timeline import OPEN, Meter, Registration, Standing, Timeline, meter_key
 
 Entry = dict[str, Any]
 
@@ -73,18 +73,10 @@ def _registrations(before: Timeline, after: Timeline) -> Iterator[Entry]:
         ended = {"old_last_day": str(key[0] - DAY)} if was and key in new else {}
         yield entry | {"old": was, "new": now} | ended
     for key in sorted(old.keys() & new.keys()):
-        if (
-            old[key].end != new[key].end
-            and not _supplier(after, new[key].end)
-            and new[key].end < old[key].end
-        ):
-            last_day = str(new[key].end - DAY)
-            yield {
-                "item": "supply_end_date",
-                "supply_start_date": str(key[0]),
-                "old": None,
-                "new": last_day,
-            }
+        was, now = _last_day(before, old[key]), _last_day(after, new[key])
+        if was != now:
+            entry = {"item": "supply_end_date", "supply_start_date": str(key[0])}
+            yield entry | {"old": was, "new": now}
     for one in after.registrations:
         if (
             one.standing != Standing.SECURED
@@ -92,6 +84,12 @@ def _registrations(before: Timeline, after: Timeline) -> Iterator[Entry]:
             and one[:2] not in old
         ):
             yield _unsecured(one)
+
+
+def _last_day(point: Timeline, supply: Registration) -> str | None:
+    """Only where no other supplier follows: a switch's entry has its own `old_last_day`."""
+    is_ended = supply.end != OPEN and not _supplier(point, supply.end)
+    return str(supply.end - DAY) if is_ended else None
 
 
 def _unsecured(registration: Registration) -> Entry:
@@ -104,18 +102,18 @@ def _supplier(point: Timeline, day: date) -> str | None:
 
 
 def _meters(before: Timeline, after: Timeline) -> Iterator[Entry]:
-    known = {meter_key(one): one for one in before.meters}
-    for meter in after.meters if before.meters is not after.meters else ():
-        old = known.get(meter_key(meter))
-        if old != meter:
-            day = meter.removal_date or meter.asset_provider_from
-            yield {"item": "meter", "from_date": str(day), "old": _meter(old), "new": _meter(meter)}
+    if before.meters is after.meters:
+        return
+    known, held = ({meter_key(one): one for one in side.meters} for side in (before, after))
+    for key in {**held, **known}:
+        old, new = known.get(key), held.get(key)
+        if old != new and (latest := new or old):
+            day = latest.removal_date or latest.asset_provider_from
+            yield {"item": "meter", "from_date": str(day), "old": meter(old), "new": meter(new)}
 
 
-def _meter(meter: Meter | None) -> str | None:
-    if not meter:
+def meter(row: Meter | None) -> str | None:
+    if not row:
         return None
-    state = "removed" if meter.removal_date else None
-    return " ".join(
-        filter(None, (meter.serial_number, meter.meter_type, meter.asset_provider, state))
-    )
+    state = "removed" if row.removal_date else None
+    return " ".join(filter(None, (row.serial_number, row.meter_type, row.asset_provider, state)))

@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import date
 
 from registration import edits
+from smrs.core.working_days import DAY
 from smrs.register import items
 from smrs.register.timeline import OPEN, Registration, Standing, Timeline, registration_key
 
@@ -42,6 +43,24 @@ def withdraw(point: Timeline, void: Registration, change_id: int) -> Timeline:
         changed = record(changed, restored, earlier)
         edits.flow_onwards(point.values, values, changed.secured, restored, change_id)
     return replace(changed, values=values)
+
+
+def move_start(point: Timeline, held: Registration, start: date, change_id: int) -> Timeline:
+    """Correct a Supply Start Date. The supplier's own opening values move with it."""
+    moved, last_opening = held._replace(start=start), max(start, held.start)
+    changed = record(point, moved, held)
+    values = _without_days(point, min(start, held.start), last_opening + DAY)
+    earlier = next((one for one in reversed(point.secured) if one.start < held.start), None)
+    if earlier and earlier.end >= min(start, held.start):
+        changed = record(changed, earlier._replace(end=start), earlier)
+        edits.carry_over(values, earlier._replace(end=start), moved, change_id)
+    own = {
+        name: one._replace(start=start, set_by=change_id)
+        for name in items.OF_REGISTRATION
+        for one in point.values_in(name, held)
+        if one.start <= last_opening and not one.carried
+    }
+    return edits.set_supplier_items(replace(changed, values=values), moved, own, {}, change_id)
 
 
 def deregister(point: Timeline, ending: Registration, end: date, notified_on: date) -> Timeline:

@@ -111,7 +111,7 @@ def rmp(mpan: str, values: Mapping[str, Any], *, is_new: bool) -> Message:
 
 
 def appointments(
-    mpan: str, supply: Registration, new: Iterable[tuple[str, str, str, date]]
+    mpan: str, supply: Registration, new: Iterable[tuple[str, str, str | None, date]]
 ) -> Message:
     agents = [{"role": role, "mpid": mpid, "fromDate": start} for _, role, mpid, start in new]
     return _message(

@@ -25,8 +25,8 @@ _UNDATED = (
 )
 _DATED = ("energy_flow", "dcc_service_flag")
 
-# An agent's item, role, id and start date.
-Appointment = tuple[str, str, str, date]
+# An agent's item, role, id and start date. With no id, nobody is appointed.
+Appointment = tuple[str, str, str | None, date]
 
 
 def messages(
@@ -86,7 +86,7 @@ def _active(point: Timeline, day: date) -> Registration | None:
 
 def _appointments(point: Timeline, supply: Registration) -> list[Appointment]:
     """An agent's role follows the Measurement Class, which may come later than the agent."""
-    found = []
+    found: list[Appointment] = []
     eras = [era for era in point.eras if supply.covers(era.start)]
     for name in items.AGENTS:
         previous = None
@@ -100,13 +100,14 @@ def _appointments(point: Timeline, supply: Registration) -> list[Appointment]:
 
 def _from_first_difference(told: list[Appointment], now: list[Appointment]) -> list[Appointment]:
     """Provisional: an appointment replaces those of its kind from its day on. So later ones go
-    again, and one that has become void is undone by repeating the one before it."""
-    news = []
+    again, and one that has become void is undone by repeating the one before it, if any."""
+    news: list[Appointment] = []
     differences = set(told).symmetric_difference(now)
     for name in items.AGENTS:
-        if days := [start for kind, _, _, start in differences if kind == name]:
-            own = [one for one in now if one[0] == name]
-            first = max((one[3] for one in own if one[3] <= min(days)), default=date.min)
+        if differing := sorted((one[3], one[1]) for one in differences if one[0] == name):
+            own, (day, role) = [one for one in now if one[0] == name], differing[0]
+            first = max((one[3] for one in own if one[3] <= day), default=date.min)
+            news += [(name, role, None, day)] if first == date.min else []
             news += [one for one in own if one[3] >= first]
     return news
 

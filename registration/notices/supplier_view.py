@@ -5,6 +5,8 @@ from datetime import date
 
 from registration.notices import fields
 from smrs.gateway.flows.supplier_layouts import D0204
+from smrs.gateway.messages import Message
+from smrs.parties.identity import PartyId
 from smrs.register import items, records
 from smrs.register.timeline import OPEN, Dated, Era, Registration, Timeline
 
@@ -74,6 +76,14 @@ def position(
         D0204["47M"].write(indicator),
         *related,
     ]
+
+
+def opening() -> str:
+    return D0204["763"].write(None, REFRESH)
+
+
+def instruction(supplier: PartyId, section: Sequence[str]) -> Message:
+    return Message(supplier, D0204.name, [opening(), *section])
 
 
 def _values(eras: Sequence[Era], groups: Mapping[str, str], distributor: str) -> Iterator[str]:

@@ -1,9 +1,10 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any
 
 from registration.context import Context
-from smrs.register.timeline import MOST_ERAS, Timeline
+from smrs.gateway.messages import Message
+from smrs.register.timeline import MOST_ERAS, Dated, Era, Timeline
 
 
 class BaseFacts:
@@ -42,3 +43,21 @@ class BaseFacts:
 
     def work_out(self) -> None:
         raise NotImplementedError
+
+    def more_messages(self, before: Timeline, after: Timeline) -> Sequence[Message]:
+        """Any that this kind of instruction causes, besides the notices that every change does."""
+        return ()
+
+
+class RecordFacts(BaseFacts):
+    """For the rules on the record as it would stand (VAL-18)."""
+
+    changes: dict[str, Dated]  # Values that other rules have already checked alone.
+    # Each era that would differ, with the items that differ in it.
+    altered: list[tuple[Era, set[str]]]
+
+    def eras_changing(self, *names: str) -> Iterator[Era]:
+        """The eras in which the instruction alters a combination of these items."""
+        for era, changed in self.altered:
+            if not changed.isdisjoint(names):
+                yield era

@@ -1,11 +1,11 @@
 """A supplier changes its agents or settlement data."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import date
 
 from registration import edits
 from registration.instructions import Proposed, SupplierChange
-from registration.processes.base import BaseFacts
+from registration.processes.base import RecordFacts
 from smrs.parties.identity import SUPPLIER
 from smrs.register import items
 from smrs.register.timeline import Dated, Era, Registration, Timeline
@@ -13,7 +13,7 @@ from smrs.register.timeline import Dated, Era, Registration, Timeline
 NO_PROFILE_CLASS = "00"
 
 
-class Facts(BaseFacts):
+class Facts(RecordFacts):
     """Unless the sender has a Registration here, `registration` and `after` are None, and no rule
     says anything of the point's data."""
 
@@ -24,9 +24,7 @@ class Facts(BaseFacts):
         self.registration = self._find_registration()
         self.proposed = self._move_early_dates()
         self.ignored: list[str] = []
-        self.changes: dict[str, Dated] = {}
-        # Each era of the Registration that would differ, with the items that differ in it.
-        self.altered: list[tuple[Era, set[str]]] = []
+        self.changes, self.altered = {}, []
         if self.before and self.registration:
             self._apply(self.before, self.registration, self.change_id)
         elif self.proposed.get("profile_class", (None,))[0] == NO_PROFILE_CLASS:
@@ -40,12 +38,6 @@ class Facts(BaseFacts):
         if start := self.proposed[name].start:
             return start
         return max(self.context.today, self.registration.start if self.registration else date.min)
-
-    def eras_changing(self, *names: str) -> Iterator[Era]:
-        """The eras in which the instruction alters a combination of these items (VAL-18)."""
-        for era, changed in self.altered:
-            if not changed.isdisjoint(names):
-                yield era
 
     def own_registrations(self) -> list[Registration]:
         mpid, role = self.instruction.sender

@@ -61,6 +61,9 @@ class Options:
         (), "MDD tables that a manager lets the service run without, with commas between (A60)"
     )
     envelope: str = _option("user", "The envelope of the flow files that we send", ("user", "pool"))
+    second_approver: str = _option(
+        "required", "Another person to approve a manual amendment (A55)", ("required", "optional")
+    )
     financial_year_first_quarter: int = _option(
         2, "The calendar Quarter that opens the Financial Year (A5)", most=4
     )

@@ -184,7 +184,10 @@ class Change(models.Model):
                 condition=models.Q(user=None) | ~models.Q(reason=""),
             ),
         ]
-        indexes = [models.Index(name="change_transaction", fields=["transaction_id"])]
+        indexes = [
+            models.Index(name="change_transaction", fields=["transaction_id"]),
+            _where_set("change_file", "inbound_file"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.point_id}, version {self.version}"

@@ -1,7 +1,7 @@
 """Reading timelines, as they stand or as they were known, in a fixed number of queries."""
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import groupby
@@ -52,7 +52,16 @@ def load(
     distributor: Distributor, mpans: Collection[str | int], *, known_at: datetime | None = None
 ) -> Loaded:
     """Those of the points that exist, in MPAN order. The caller holds a lock or a snapshot."""
-    source = _Source(db.numbers(mpans), known_at)
+    return _load(distributor, _Source(db.numbers(mpans), known_at))
+
+
+def as_of_changes(distributor: Distributor, last: Mapping[str, int]) -> dict[str, Timeline]:
+    """Each point as it stood after its Changes up to an id, if it existed. Ids rise for a point."""
+    source = _Source(db.numbers(last), None, db.numbers(last.values()))
+    return _load(distributor, source).timelines
+
+
+def _load(distributor: Distributor, source: "_Source") -> Loaded:
     points = source.fetch(
         rows.POINT_TABLE, rows.POINT_HISTORY_TABLE, "mpan", f"distributor_id, {_POINT_SELECTION}"
     )
@@ -67,7 +76,7 @@ def load(
             of_point[row[0]].append(parsed)
             loaded.row_ids[part.table, row[0], part.key(parsed)] = row[1]
     secondaries = defaultdict(list)
-    if not known_at:
+    if not (source.known_at or source.last_changes):
         for primary, secondary in db.fetch(
             f"SELECT primary_mpan::text, mpan::text FROM {rows.POINT_TABLE}"
             " WHERE primary_mpan = ANY(%s::bigint[])",
@@ -129,6 +138,7 @@ def outlines(mpans: Collection[str | int], names: Sequence[str]) -> Iterator[Out
 class _Source:
     mpans: str
     known_at: datetime | None
+    last_changes: str = ""  # One for each MPAN.
 
     def fetch(
         self, table: str, history_table: str, point: str, selection: str
@@ -137,15 +147,23 @@ class _Source:
         row_id = "mpan" if point == "mpan" else "id"
         select = f"SELECT {point}::text, {row_id}, {selection} FROM"
         wanted = f"{point} = ANY(%s::bigint[])"
-        if not self.known_at:
+        bounds: list[Any]
+        if self.last_changes:
+            known, bounds = "change_id <= last", [self.mpans, self.last_changes]
+            history_table += (
+                f" JOIN unnest(%s::bigint[], %s::bigint[]) at(core, last) ON core = {point}"
+            )
+        elif self.known_at:
+            known, bounds = f"{wanted} AND history_date <= %s", [self.mpans, self.known_at]
+        else:
             return db.fetch(f"{select} {table} WHERE {wanted}", [self.mpans])
         # Clock times tie. History ids do not, and rise for a point because it is locked first.
         return db.fetch(
             f"""
             {select} (
                 SELECT DISTINCT ON ({row_id}) * FROM {history_table}
-                WHERE {wanted} AND history_date <= %s ORDER BY {row_id}, history_id DESC
+                WHERE {known} ORDER BY {row_id}, history_id DESC
             ) known WHERE history_type <> '-'
             """,
-            [self.mpans, self.known_at],
+            bounds,
         )

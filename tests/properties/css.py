@@ -59,7 +59,8 @@ class Css:
             for one in data["appointments"]:  # Each replaces those of its kind from its day on.
                 name, first = _AGENT_IN_ROLE[one["role"]], date.fromisoformat(one["fromDate"])
                 held[name] = {day: agent for day, agent in held[name].items() if day < first}
-                held[name][first] = one["mpid"], one["role"]
+                if one.get("mpid"):
+                    held[name][first] = one["mpid"], one["role"]
 
     def check(self, point, today):
         assert self.status.get(point.mpan) == status_of(point, today), "CSS has the wrong status"

@@ -5,6 +5,7 @@ from datetime import date
 
 from mdd import tables
 from registration import codes
+from registration.processes.base import RecordFacts
 from registration.processes.supplier import Facts
 from registration.rules.supplier.book import BOOK
 from smrs.register import items
@@ -25,7 +26,7 @@ def _labels(names: list[str]) -> str:
     return ", ".join(items.ITEMS[name].label for name in names)
 
 
-def _agents(facts: Facts, *names: str) -> Iterator[tuple[str, Era, items.MeasurementClass]]:
+def _agents(facts: RecordFacts, *names: str) -> Iterator[tuple[str, Era, items.MeasurementClass]]:
     """Each agent, with each era in which it or the Measurement Class would change."""
     for name in names:
         for era in facts.eras_changing(name, _CLASS):
@@ -38,7 +39,7 @@ def _each_once(messages: dict[str, str]) -> str | None:
 
 
 @rule("SUP-401", "BSCP501 4.2", "31", on=(_CLASS, *items.PROFILE))
-def half_hourly_point_has_no_profile(facts: Facts) -> str | None:
+def half_hourly_point_has_no_profile(facts: RecordFacts) -> str | None:
     """A half hourly point has no Profile Class or SSC. Profile Class 00 counts as none."""
     for era, changed in facts.altered:
         if era.kind and era.kind.half_hourly:
@@ -67,11 +68,11 @@ def traded_point_keeps_its_profile(facts: Facts) -> str | None:
 
 
 @rule("SUP-404", "BSCP501 4.2", "15", on=items.PROFILE)
-def profile_is_valid_in_the_gsp_group(facts: Facts) -> str | None:
+def profile_is_valid_in_the_gsp_group(facts: RecordFacts) -> str | None:
     """MDD's Average Fraction of Yearly Consumption data has the GSP Group, Profile Class and SSC
     together."""
     names = ("gsp_group", *items.PROFILE)
-    for era in facts.eras_changing(*items.PROFILE):
+    for era in facts.eras_changing(*names):
         key = [era.value(name) or "" for name in names]
         applies = all(key) and not (era.kind and era.kind.half_hourly)
         if problem := applies and codes.profile_problem(
@@ -82,7 +83,7 @@ def profile_is_valid_in_the_gsp_group(facts: Facts) -> str | None:
 
 
 @rule("SUP-405", "BSCP501 3.3.1, 4.2", "39", on=(_CLASS, *items.AGENTS))
-def agent_types_suit_the_class(facts: Facts) -> str | None:
+def agent_types_suit_the_class(facts: RecordFacts) -> str | None:
     """Each agent's type is H on a half hourly point, and N on any other."""
     wrong: dict[str, str] = {}
     for name, era, kind in _agents(facts, *items.AGENTS):
@@ -97,19 +98,19 @@ def agent_types_suit_the_class(facts: Facts) -> str | None:
 
 
 @rule("SUP-406", "BSCP501 4.2", "39", on=(_CLASS, *_DATA_AGENTS))
-def data_agents_suit_the_class(facts: Facts) -> str | None:
+def data_agents_suit_the_class(facts: RecordFacts) -> str | None:
     """MDD lists the Data Aggregator and Data Collector as half hourly or not, as the point is."""
     return _wrong_roles(facts, *_DATA_AGENTS)
 
 
 @rule("SUP-407", "BSCP501 4.2", "9", on=(_CLASS, "meter_operator"))
-def meter_operator_suits_the_class(facts: Facts) -> str | None:
+def meter_operator_suits_the_class(facts: RecordFacts) -> str | None:
     """MDD lists the Meter Operator as an Unmetered Supplies Operator for Measurement Class B, as a
     Meter Administrator for D, and as a Meter Operator for any other."""
     return _wrong_roles(facts, "meter_operator")
 
 
-def _wrong_roles(facts: Facts, *names: str) -> str | None:
+def _wrong_roles(facts: RecordFacts, *names: str) -> str | None:
     wrong: dict[str, str] = {}
     for name, era, _ in _agents(facts, *names):
         day = _since(era, name, _CLASS)
@@ -130,7 +131,7 @@ def _wrong_roles(facts: Facts, *names: str) -> str | None:
 
 
 @rule("SUP-408", "BSCP501 4.2", "13", on=(_CLASS,))
-def unmetered_point_has_an_unmetered_class(facts: Facts) -> str | None:
+def unmetered_point_has_an_unmetered_class(facts: RecordFacts) -> str | None:
     """A point that the distributor marks as unmetered has Measurement Class B or D."""
     if facts.after and facts.after.details.get("metered") == "N":
         for era in facts.eras_changing(_CLASS):

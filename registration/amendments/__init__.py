@@ -1,0 +1,1 @@
+"""Manual amendment and undo (BSCP501 2.7.4, A55)."""

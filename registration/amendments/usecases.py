@@ -1,0 +1,356 @@
+"""An amendment's life: drafted and checked, proposed with its evidence, approved by another."""
+
+import hashlib
+from collections.abc import Sequence
+from datetime import datetime, time
+from typing import IO, Any, NamedTuple
+
+from django.db import transaction
+from django.db.models import Count
+
+from registration.amendments import checking
+from registration.amendments.corrections import Correction
+from registration.models import AmendedPoint, Amendment, Evidence
+from registration.rules.amendment import PROMPTS
+from smrs.cases import usecases as cases
+from smrs.core import clock, db, queries
+from smrs.core.errors import FAULTS_SHOWN, Refused, counted, printable
+from smrs.core.work import Report
+from smrs.gateway import blobs
+from smrs.gateway.models import InboundFile
+from smrs.parties import charges
+from smrs.parties import queries as parties
+from smrs.parties.identity import PartyId
+from smrs.parties.models import Distributor, Service
+from smrs.register.models import Change, MeteringPoint
+
+Status, State = Amendment.Status, AmendedPoint.State
+
+AT_ONCE = 500  # Points. An amendment of more is checked and applied by `smrs work`.
+MOST_CORRECTIONS = 50
+LARGEST_EVIDENCE_MB = 10
+
+
+class Grounds(NamedTuple):
+    """Who proposes an amendment and why, and which party asked for it and so pays (BSCP501 4.4)."""
+
+    user: Any
+    reason: str
+    charge_to: PartyId | None = None
+
+
+@transaction.atomic
+def draft(
+    distributor: Distributor,
+    mpan: str,
+    corrections: Sequence[Correction],
+    grounds: Grounds,
+    *,
+    now: datetime,
+) -> Amendment:
+    """Its dry run is kept with it, whether or not the rules would accept it."""
+    if not MeteringPoint.objects.filter(pk=mpan, distributor=distributor).exists():
+        raise Refused(f"{mpan} is not in {distributor}'s register.")
+    amendment = _create(distributor, grounds, now, corrections=_stored(corrections))
+    AmendedPoint.objects.create(amendment=amendment, mpan=mpan)
+    return _check_afresh(amendment, now)
+
+
+@transaction.atomic
+def redraft(
+    number: int, corrections: Sequence[Correction], grounds: Grounds, *, now: datetime
+) -> Amendment:
+    amendment = _own(number, grounds.user, Status.DRAFT)
+    if not amendment.corrections:
+        raise Refused(f"{amendment} is an undo, and has no corrections to edit.")
+    amendment.corrections = _stored(corrections)
+    amendment.reason, amendment.charge_to = _checked(amendment.distributor, grounds)
+    return _check_afresh(amendment, now)
+
+
+@transaction.atomic
+def draft_undo(target: Change | InboundFile, grounds: Grounds, *, now: datetime) -> Amendment:
+    """Of one Change, or of everything that one file did."""
+    if isinstance(target, InboundFile) and target.status != InboundFile.Status.PROCESSED:
+        raise Refused(f"{target} is {target.status}. Only a processed file can be undone.")
+    assert target.distributor
+    is_file = isinstance(target, InboundFile)
+    undoes = {"undoes_file" if is_file else "undoes_change": target}
+    amendment = _create(target.distributor, grounds, now, **undoes)
+    if not db.execute(
+        f"""
+        INSERT INTO {AmendedPoint._meta.db_table} (amendment_id, mpan, undoes)
+        SELECT %s, point_id, jsonb_agg(id ORDER BY id) FROM {Change._meta.db_table}
+        WHERE {"inbound_file_id" if is_file else "id"} = %s GROUP BY point_id ORDER BY point_id
+        """,
+        [amendment.pk, target.pk],
+    ):
+        raise Refused(f"{target} changed nothing in the register.")
+    return _check_afresh(amendment, now)
+
+
+@transaction.atomic
+def attach(
+    number: int,
+    *,
+    description: str,
+    agreement_of: str = "",
+    stream: IO[bytes] | None = None,
+    name: str = "",
+    user: Any,
+    now: datetime,
+) -> Evidence:
+    """A document, or a reference to one. A supplier's written agreement must be the document."""
+    amendment = _locked(number, Status.DRAFT, Status.PROPOSED)
+    content = stream.read((LARGEST_EVIDENCE_MB << 20) + 1) if stream else b""
+    faults = [] if description.strip() else ["Say what the evidence is."]
+    if stream and not 0 < len(content) <= LARGEST_EVIDENCE_MB << 20:
+        faults.append(f"The file must not be empty, or larger than {LARGEST_EVIDENCE_MB} MB.")
+    if agreement_of and not stream:
+        faults.append("A supplier's agreement must be in writing: attach it.")
+    if faults:
+        raise Refused("The evidence was not kept:", faults)
+    evidence = Evidence(
+        amendment=amendment,
+        description=printable(" ".join(description.split())),
+        agreement_of=agreement_of,
+        added_by=user,
+        added_at=now,
+    )
+    if stream:
+        writer = blobs.Writer()
+        writer.write(content)
+        writer.flush()
+        evidence.blob, evidence.size = writer.blob, writer.size
+        evidence.name = printable(name)[:255]
+    evidence.save()
+    return evidence
+
+
+def obstacles(amendment: Amendment) -> list[str]:
+    """What stands between an amendment and its approval."""
+    if not amendment.digest:
+        return ["It is still being checked."]
+    is_ready = State.READY in tally(amendment)
+    found = [] if is_ready else ["The rules accept it for none of its points."]
+    agreed = list(amendment.evidence.values_list("agreement_of", flat=True))
+    if not agreed:
+        found.append("It has no evidence.")
+    return found + [
+        f"It alters a Registration of {supplier}, whose written agreement is not attached."
+        for supplier in agreements_needed(amendment)
+        if supplier not in agreed
+    ]
+
+
+def agreements_needed(amendment: Amendment) -> list[str]:
+    lists = amendment.points.filter(state=State.READY).values_list("suppliers", flat=True)
+    return sorted({supplier for own in lists.order_by().distinct() for supplier in own})
+
+
+def tally(amendment: Amendment) -> dict[str, int]:
+    return dict(amendment.points.order_by().values_list("state").annotate(Count("id")))
+
+
+@transaction.atomic
+def propose(number: int, *, user: Any, now: datetime) -> Amendment:
+    amendment = _own(number, user, Status.DRAFT)
+    if faults := obstacles(amendment):
+        raise Refused(f"{amendment} cannot be proposed yet:", faults)
+    amendment.status, amendment.proposed_at = Status.PROPOSED, now
+    amendment.save()
+    next_day = queries.calendar().add(clock.london_date(now), 1)
+    cases.open_case(
+        _key(amendment),
+        distributor=amendment.distributor,
+        title=f"{amendment} waits for approval",
+        detail=f"{user.get_username()} proposes it: {amendment.reason}",
+        due_at=clock.london_instant(next_day, time(18)),
+        now=now,
+    )
+    return amendment
+
+
+@transaction.atomic
+def approve(number: int, *, seen: str, user: Any, now: datetime) -> Amendment:
+    """`seen` is the `digest` of the dry run that the approver read.
+
+    If it would now do something else, it stays proposed, with its new dry run to be read.
+    """
+    amendment = _locked(number, Status.PROPOSED)
+    options = queries.options_on(clock.london_date(now))
+    if user == amendment.proposed_by and options.second_approver == "required":
+        raise Refused("Someone other than its proposer must approve it.")
+    if is_small := amendment.points.count() <= AT_ONCE:
+        _check_afresh(amendment, now)
+    if amendment.digest != seen:
+        return amendment
+    if faults := obstacles(amendment):
+        raise Refused(f"{amendment} cannot be approved:", faults)
+    _decide(amendment, Status.APPROVED, user, "", now)
+    while is_small and _apply_some(amendment, now):
+        pass
+    return amendment
+
+
+@transaction.atomic
+def refuse(number: int, *, reason: str, user: Any, now: datetime) -> Amendment:
+    if not reason.strip():
+        raise Refused("Give the reason for refusing it.")
+    return _decide(_locked(number, Status.PROPOSED), Status.REFUSED, user, reason, now)
+
+
+@transaction.atomic
+def withdraw(number: int, *, user: Any, now: datetime) -> Amendment:
+    amendment = _own(number, user, Status.DRAFT, Status.PROPOSED)
+    return _decide(amendment, Status.WITHDRAWN, user, "", now)
+
+
+@transaction.atomic
+def check_again(number: int, *, now: datetime) -> Amendment:
+    return _check_afresh(_locked(number, Status.DRAFT, Status.PROPOSED), now)
+
+
+def carry_on() -> Report:
+    """A step of `smrs work`: check and apply the large ones, a chunk to a transaction."""
+    report = Report()
+    unchecked = Amendment.objects.filter(status__in=[Status.DRAFT, Status.PROPOSED], digest="")
+    for amendment in (unchecked | Amendment.objects.filter(status=Status.APPROVED)).order_by("id"):
+        while _advance(amendment.pk):
+            pass
+        amendment.refresh_from_db()
+        if amendment.status == Status.APPLIED or (amendment.is_open and amendment.digest):
+            report.done.append(f"{'Checked' if amendment.is_open else 'Applied'} {amendment}.")
+    return report
+
+
+@transaction.atomic
+def _advance(number: int) -> bool:
+    amendment = Amendment.objects.select_for_update(skip_locked=True).filter(pk=number).first()
+    if amendment and amendment.status == Status.APPROVED:
+        return _apply_some(amendment, clock.now())
+    return bool(amendment and amendment.is_open and _check_some(amendment, clock.now()))
+
+
+def _check_afresh(amendment: Amendment, now: datetime) -> Amendment:
+    amendment.digest = ""
+    if amendment.points.update(state=State.UNCHECKED) > AT_ONCE:
+        amendment.save()
+    else:
+        while _check_some(amendment, now):
+            pass
+    return amendment
+
+
+def _check_some(amendment: Amendment, now: datetime) -> bool:
+    if points := list(amendment.points.filter(state=State.UNCHECKED)[:AT_ONCE]):
+        checking.check(amendment, points, now=now)
+        return True
+    whole = hashlib.sha256()
+    for digest in amendment.points.values_list("digest", flat=True).iterator():
+        whole.update(digest.encode())
+    amendment.digest, amendment.checked_at = whole.hexdigest(), now
+    amendment.save()
+    return False
+
+
+def _apply_some(amendment: Amendment, now: datetime) -> bool:
+    if points := list(amendment.points.filter(state=State.READY)[:AT_ONCE]):
+        checking.apply(amendment, points, now=now)
+        return True
+    amendment.status, amendment.applied_at = Status.APPLIED, now
+    if amendment.charge_to and amendment.points.filter(state=State.APPLIED).exists():
+        amendment.charge = charges.log(
+            amendment.distributor,
+            PartyId.parse(amendment.charge_to),
+            Service.MANUAL_AMENDMENT,
+            str(amendment),
+            now=now,
+        )
+    amendment.save()
+    _prompt(amendment, now)
+    return False
+
+
+def _prompt(amendment: Amendment, now: datetime) -> None:
+    """One case for all that is left to staff, however many points there are."""
+    applied = amendment.points.filter(state=State.APPLIED)
+    prompts = [
+        f"{mpan}: {warning['message']}"
+        for mpan, warnings in applied.values_list("mpan", "findings__warnings").iterator()
+        for warning in warnings
+        if warning["rule"] in PROMPTS
+    ]
+    if overtaken := tally(amendment).get(State.OVERTAKEN):
+        prompts.insert(0, f"Left alone, having changed meanwhile: {counted(overtaken, 'point')}.")
+    if len(prompts) > FAULTS_SHOWN:
+        prompts[FAULTS_SHOWN:] = [f"... and {len(prompts) - FAULTS_SHOWN:,} more."]
+    if prompts:
+        cases.open_case(
+            _key(amendment),
+            distributor=amendment.distributor,
+            title=f"{amendment} is applied, and needs following up",
+            detail="\n".join(prompts),
+            due_at=now,
+            now=now,
+        )
+
+
+def _create(distributor: Distributor, grounds: Grounds, now: datetime, **what: Any) -> Amendment:
+    reason, charge_to = _checked(distributor, grounds)
+    return Amendment.objects.create(
+        distributor=distributor,
+        proposed_by=grounds.user,
+        drafted_at=now,
+        reason=reason,
+        charge_to=charge_to,
+        **what,
+    )
+
+
+def _checked(distributor: Distributor, grounds: Grounds) -> tuple[str, str]:
+    if not grounds.reason.strip():
+        raise Refused("Give the reason for the amendment.")
+    if grounds.charge_to and grounds.charge_to not in parties.admitted(distributor):
+        raise Refused(f"{grounds.charge_to} is not admitted, so it cannot be charged.")
+    return printable(" ".join(grounds.reason.split())), str(grounds.charge_to or "")
+
+
+def _stored(corrections: Sequence[Correction]) -> list[dict[str, str]]:
+    if not 0 < len(corrections) <= MOST_CORRECTIONS:
+        raise Refused(f"An amendment has from 1 to {MOST_CORRECTIONS} corrections.")
+    if faults := [
+        f"correction {number}: {fault}"
+        for number, one in enumerate(corrections, start=1)
+        for fault in one.faults().values()
+    ]:
+        raise Refused("The amendment cannot be read:", faults)
+    return [one.as_json() for one in corrections]
+
+
+def _locked(number: int, *allowed: str) -> Amendment:
+    amendment = Amendment.objects.select_for_update().filter(pk=number).first()
+    if not amendment:
+        raise Refused(f"There is no amendment {number}.")
+    if amendment.status not in allowed:
+        raise Refused(f"That cannot be done to {amendment}, whose status is {amendment.status}.")
+    return amendment
+
+
+def _own(number: int, user: Any, *allowed: str) -> Amendment:
+    amendment = _locked(number, *allowed)
+    if amendment.proposed_by != user:
+        raise Refused(f"Only {amendment.proposed_by.get_username()}, who drafted it, may do that.")
+    return amendment
+
+
+def _decide(amendment: Amendment, status: str, user: Any, note: str, now: datetime) -> Amendment:
+    amendment.status, amendment.decided_by, amendment.decided_at = status, user, now
+    amendment.decision = printable(" ".join(note.split()))
+    amendment.save()
+    cases.close_case(_key(amendment), now=now)
+    return amendment
+
+
+def _key(amendment: Amendment) -> str:
+    return f"amendment {amendment.pk}"
