@@ -40,7 +40,8 @@ def numbers():
 
 
 def open_cases():
-    return list(Case.objects.filter(closed_at=None))
+    # Moving the clock past a Quarter's end also prompts its damages statement.
+    return list(Case.objects.filter(closed_at=None).exclude(title__contains="damages statement"))
 
 
 @pytest.mark.usefixtures("admitted")
