@@ -50,9 +50,7 @@ class SentForm(ActionForm):
         max_value=10**18,
         help_text="Leave it empty for the extract made for this request.",
     )
-    at = inputs.InstantField(
-        label="Sent", required=False, help_text="In UK time. Leave it empty for now."
-    )
+    at = inputs.InstantField(label="Sent", required=False, help_text="In UK time. Empty means now.")
 
 
 def _log(request: HttpRequest, record: None, values: dict[str, Any]) -> Done:

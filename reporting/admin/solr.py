@@ -30,7 +30,7 @@ class DirectionForm(DistributorForm):
     successor = inputs.ParsedField(formats.MPID.parse, label="Supplier of Last Resort")
     reference = forms.CharField(label="The Authority's reference", max_length=200)
     received_at = inputs.InstantField(
-        label="The copy arrived", required=False, help_text="In UK time. Leave it empty for now."
+        label="The copy arrived", required=False, help_text="In UK time. Empty means now."
     )
     route = inputs.prose(
         "Route agreed with the successor", help_text="Such as the API, or SFTP to a named contact."
@@ -45,7 +45,7 @@ class ExtractForm(ActionForm):
 
 class DeliveryForm(ActionForm):
     at = inputs.InstantField(
-        label="Delivered", required=False, help_text="In UK time. Leave it empty for now."
+        label="Delivered", required=False, help_text="In UK time. Empty means now."
     )
     how = forms.CharField(required=False, max_length=200, help_text="If not by the agreed route.")
 
@@ -82,6 +82,11 @@ def _withdraw(request: HttpRequest, direction: Direction, values: dict[str, Any]
     return Done(f"Withdrew {direction}.")
 
 
+def _awaits_delivery(direction: Direction) -> bool:
+    latest = directions.extracts(direction).first()
+    return bool(latest and not direction.withdrawal and not latest.sendings.exists())
+
+
 def _is_open(direction: Direction) -> bool:
     return not (direction.withdrawal or direction.taken_over_at)
 
@@ -111,7 +116,7 @@ class DirectionAdmin(ReadOnlyAdmin):
             DeliveryForm,
             _deliver,
             "That the latest extract has gone to the successor.",
-            suits=lambda one: not one.withdrawal and directions.extracts(one).exists(),
+            suits=_awaits_delivery,
         ),
         Action(
             "extract",

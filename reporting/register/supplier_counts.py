@@ -32,7 +32,7 @@ def build(distributor: Distributor, now: datetime, month: date) -> Document:
         "By supplier" if len(drawn) == len(counts) else f"The {len(drawn)} largest suppliers",
         list(drawn),
         [Series("Metering Systems", list(drawn.values()))],
-        "Metering Systems",
+        "points",
         "rows",
     )
     return Document(

@@ -22,15 +22,19 @@ def _points(held: Holdings) -> Table:
     query = held.query(
         f"""
         SELECT {columns.selection(_FIELDS)} FROM held r
-        CROSS JOIN LATERAL (
-            SELECT greatest(lower(r.effective), %s::date) AS day, %s::date AS today
-        ) asked
-        JOIN {ERAS} e ON e.point_id = r.point_id AND e.effective @> asked.day
+        JOIN (
+            SELECT DISTINCT ON (point_id) * FROM {ERAS}
+            WHERE supplier = %s AND effective && daterange(%s, NULL)
+            ORDER BY point_id, lower(effective)
+        ) e ON e.point_id = r.point_id
         JOIN {POINTS} p ON p.mpan = r.point_id
+        CROSS JOIN LATERAL (
+            SELECT greatest(lower(e.effective), %s::date) AS day, %s::date AS today
+        ) asked
         ORDER BY r.point_id
         """,
-        held.today,
-        held.today,
+        held.supplier,
+        *[held.today] * 3,
     )
     note = "Each point today or, if it is still to be gained, on its first day of supply."
     return Table("points", "Points", columns.headings(_FIELDS), query, note)
@@ -94,11 +98,11 @@ def build(
     holdings.require_supplier(distributor, supplier)
     today = clock.london_date(now)
     held = Holdings(distributor, supplier, today)
-    current, future = held.points()
+    current, future = held.registrations()
     facts = [
         ("Failed supplier", supplier),
         ("Points registered today", f"{current:,}"),
-        ("Points still to be gained", f"{future:,}"),
+        ("Registrations still to start", f"{future:,}"),
     ]
     recipient = ""
     if direction:

@@ -14,6 +14,11 @@ from smrs.register import reading
 from smrs.register.models import Registration
 from smrs.register.timeline import Standing
 
+_OWN = f"""
+    FROM {REGISTRATIONS} WHERE supplier = %s AND standing = '{Standing.SECURED}'
+        AND effective && daterange(%s, NULL) AND point_id > %s AND point_id <= %s
+"""
+
 
 class Holdings(NamedTuple):
     distributor: Distributor
@@ -22,21 +27,21 @@ class Holdings(NamedTuple):
 
     def query(self, sql: str, *params: Any) -> Query:
         """A query that may read `held`: the first of those Registrations for each point."""
-        held = f"""
-            SELECT DISTINCT ON (point_id) point_id, effective, css_registration_id
-            FROM {REGISTRATIONS}
-            WHERE supplier = %s AND standing = '{Standing.SECURED}'
-                AND effective && daterange(%s, NULL) AND point_id > %s AND point_id <= %s
-            ORDER BY point_id, lower(effective)
-        """
-        ours = self.supplier, self.today, *reading.mpan_range(self.distributor)
-        return Query(f"WITH held AS ({held}) {sql}", [*ours, *params])
+        held = (
+            f"SELECT DISTINCT ON (point_id) point_id, effective, css_registration_id {_OWN}"
+            " ORDER BY point_id, lower(effective)"
+        )
+        return Query(f"WITH held AS ({held}) {sql}", [*self._own, *params])
 
-    def points(self) -> tuple[int, int]:
-        """The points that it has today, and those that it is still to gain."""
-        sql = "SELECT count(*), count(*) FILTER (WHERE lower(effective) > %s) FROM held"
-        [(total, future)] = db.fetch(*self.query(sql, self.today))
+    def registrations(self) -> tuple[int, int]:
+        """How many cover today, and how many are still to start."""
+        sql = f"SELECT count(*), count(*) FILTER (WHERE lower(effective) > %s) {_OWN}"
+        [(total, future)] = db.fetch(sql, [self.today, *self._own])
         return total - future, future
+
+    @property
+    def _own(self) -> tuple[Any, ...]:
+        return self.supplier, self.today, *reading.mpan_range(self.distributor)
 
 
 def require_supplier(distributor: Distributor, supplier: str) -> None:

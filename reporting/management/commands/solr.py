@@ -1,4 +1,5 @@
 from argparse import Namespace
+from typing import Any
 
 from django.core.management.base import CommandParser
 
@@ -40,6 +41,11 @@ class Command(commands.Command):
             action.add_argument("number", type=commands.whole_number(1, 10**9), metavar="N")
         take.set_defaults(action="take_over")
         add_distributor_argument(parser, log, listing, extract, deliver, take, withdraw)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        import smrs.site.celery  # noqa: F401  (Lets a queued extract wake a worker.)
+
+        super().handle(*args, **options)
 
     def run_log(self, args: Namespace) -> None:
         direction = directions.log(
