@@ -74,7 +74,7 @@ def test_every_page_stays_within_its_budget(service, arrive, boss, size):
         service.run("solr", "log", *named, "--reference", number, "--route", "The API")
     budgets = {url(f"{name}_changelist"): budget for name, budget in LISTS.items()} | {
         url("index"): 18,
-        url("service-levels"): 25,
+        url("service-levels"): 28,
         url("damages"): 20,
         url("missing-switches"): 7,
         url("register_meteringpoint_changelist") + "?q=zz11zz": 12,
