@@ -106,7 +106,9 @@ def records(service, arrive):
     queues.fix_due(work.Report(), now=factories.NOW)
     Group.objects.create(name=MARKUP)
     factories.StaffFactory(username="other")
-    return {label: apps.get_model(label).objects.order_by("pk").last() for label in MODELS}
+    latest = {label: apps.get_model(label).objects.order_by("pk").last() for label in MODELS}
+    quoting = apps.get_model("cases.case").objects.filter(detail__contains=MARKUP)
+    return latest | {"cases.case": quoting.latest("pk")}
 
 
 def address(record, view):
