@@ -6,13 +6,19 @@ class RefreshesConfig(AppConfig):
 
     def ready(self) -> None:
         from refreshes import demo, full, serving
+        from refreshes.failures import inbound, remedies
+        from refreshes.models import failures
         from registration.sandbox import scenes
+        from smrs.cases import pages
         from smrs.core import work
 
         scenes.SCENES.append(demo.scene)
-        sending = ("dispatch", "delivered")
+        inbound.install()
+        pages.OWN_PAGES[failures.CASE_PREFIX] = failures.Failure
+        sending = ("dispatch", "delivered", "advices")
         work.register(work.Step("requests", serving.serve_due, 50, "refreshes", then=sending))
         work.register(work.Step("delivered", serving.note_deliveries, 82, "refreshes"))
+        work.register(work.Step("advices", remedies.advise_due, 83, "refreshes"))
         work.register(
             work.Step(
                 "full-refresh", full.build_due, 100, "full-refresh", then=(*sending, "full-refresh")

@@ -1,3 +1,14 @@
+from refreshes.models.failures import Advice, FailedInstruction, Failure, FailureStep
 from refreshes.models.requests import Allocation, Build, NamedFile, Place, Request
 
-__all__ = ["Allocation", "Build", "NamedFile", "Place", "Request"]
+__all__ = [
+    "Advice",
+    "Allocation",
+    "Build",
+    "FailedInstruction",
+    "Failure",
+    "FailureStep",
+    "NamedFile",
+    "Place",
+    "Request",
+]

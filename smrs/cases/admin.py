@@ -5,9 +5,10 @@ from datetime import datetime
 
 from django.contrib import admin, messages
 from django.db.models import Q, QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 
-from smrs.cases import usecases
+from smrs.cases import pages, usecases
 from smrs.cases.models import Case
 from smrs.core import clock, listing, markup
 from smrs.core.admin import Context, ReadOnlyAdmin
@@ -60,12 +61,24 @@ class CaseAdmin(ReadOnlyAdmin):
     def close(self, request: HttpRequest, queryset: QuerySet[Case]) -> None:
         # A closed case may share its key with a later one that is still open.
         keys = list(queryset.filter(closed_at=None).values_list("key", flat=True))
+        elsewhere = [key for key in keys if pages.subject(key)]
+        keys = [key for key in keys if key not in elsewhere]
         for key in keys:
             usecases.close_case(key, now=clock.now())
         if keys:
             messages.success(request, f"Closed {counted(len(keys), 'case')}.")
-        else:
+        elif not elsewhere:
             messages.info(request, "That was already closed.")
+        if elsewhere:
+            left = counted(len(elsewhere), "case")
+            messages.warning(request, f"Left {left} open, to be closed from its own page.")
+
+    def change_view(self, request: HttpRequest, object_id: str) -> HttpResponse:
+        page = super().change_view(request, object_id)
+        subject = pages.subject(page.context_data["original"].key)  # type: ignore[attr-defined]
+        if subject and markup.may_view(request.user, subject):
+            return redirect(markup.url_of(subject))
+        return page
 
     def has_close_permission(self, request: HttpRequest) -> bool:
         return request.user.has_perm("cases.change_case")
@@ -75,5 +88,6 @@ class CaseAdmin(ReadOnlyAdmin):
         return {
             "state": self.state(record),
             "file_pk": about and about[1],
-            "may_close": not record.closed_at and self.has_close_permission(request),
+            "may_close": not (record.closed_at or pages.subject(record.key))
+            and self.has_close_permission(request),
         }

@@ -53,3 +53,12 @@ def close_case(key: str, *, now: datetime) -> None:
     for case in Case.objects.filter(key=key, closed_at=None):
         case.closed_at = now
         case.save()
+
+
+def close_cases(keys: Sequence[str], *, now: datetime) -> None:
+    """Close many at once."""
+    closing = list(Case.objects.filter(key__in=keys, closed_at=None))
+    for case in closing:
+        case.closed_at = now
+    Case.objects.filter(pk__in=[case.pk for case in closing]).update(closed_at=now)
+    Case.history.bulk_history_create(closing, update=True, default_date=now)

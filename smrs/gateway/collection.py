@@ -9,7 +9,7 @@ from typing import IO
 from smrs.core import clock, db, text
 from smrs.core.errors import Refused, printable
 from smrs.core.work import Report
-from smrs.gateway import folders, intake
+from smrs.gateway import folders, intake, receipt_table
 from smrs.gateway.flows import envelopes, reader
 from smrs.gateway.models import InboundFile, Sighting
 from smrs.parties.identity import CSS
@@ -64,7 +64,7 @@ def _take(path: Path) -> InboundFile | None:
         arrived_at = datetime.fromtimestamp(status.st_mtime, UTC) if is_credible else now
         key = hashlib.sha256(repr((path, status.st_size, status.st_mtime_ns)).encode()).hexdigest()
         is_css = intake.looks_like_css(stream)
-        if not (_ends_whole(stream) if is_css else _has_trailer(stream)):
+        if not (_ends_whole(stream) if is_css else _is_finished(stream)):
             # A modification time in our future would otherwise never grow five minutes old.
             sighting, _ = Sighting.objects.get_or_create(key=key, defaults={"seen_at": arrived_at})
             arrived_at = sighting.seen_at
@@ -86,6 +86,11 @@ def _ends_whole(stream: IO[bytes]) -> bool:
     """JSON Lines has no trailer, so it should be renamed into place. This catches most slips."""
     stream.seek(max(stream.seek(0, os.SEEK_END) - 64, 0))
     return stream.read().rstrip().endswith(b"}")
+
+
+def _is_finished(stream: IO[bytes]) -> bool:
+    is_table = receipt_table.is_one(stream)
+    return receipt_table.seems_whole(stream) if is_table else _has_trailer(stream)
 
 
 def _has_trailer(stream: IO[bytes]) -> bool:

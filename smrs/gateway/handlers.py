@@ -3,10 +3,18 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
-from typing import IO
+from typing import IO, NamedTuple
 
 from smrs.core.progress import Progress
 from smrs.gateway.models import InboundFile
+
+
+class Touched(NamedTuple):
+    """A failure that a file opened, added to or closed. It has no number on a dry run."""
+
+    failure: int | None
+    title: str
+    status: str
 
 
 @dataclass(frozen=True)
@@ -20,6 +28,10 @@ class Handler:
     answer: Callable[[InboundFile, datetime], None] | None = None
     # For a flow that has no instructions to list: gives an unsaved file the status it would get.
     foresee: Callable[[InboundFile, IO[bytes]], None] | None = None
+    # For a file that reports on ours: what it did, and the same for an unsaved one, which is
+    # given the status and counts that it would get.
+    touched: Callable[[InboundFile], list[Touched]] | None = None
+    rehearse: Callable[[InboundFile, IO[bytes]], list[Touched]] | None = None
 
 
 HANDLERS: dict[str, Handler] = {}

@@ -11,13 +11,13 @@ from django.db import transaction
 from smrs.cases import usecases as cases
 from smrs.core import db, queries, text
 from smrs.core.errors import Refused, printable, quoted
-from smrs.gateway import blobs
+from smrs.gateway import blobs, receipt_table
 from smrs.gateway.flows import envelopes, reader
 from smrs.gateway.flows.catalogue import BY_NAME
 from smrs.gateway.flows.envelopes import Header
 from smrs.gateway.flows.layout import Flow
 from smrs.gateway.handlers import HANDLERS
-from smrs.gateway.messages import CSS_MESSAGES, DISTRIBUTORS_FILE
+from smrs.gateway.messages import CSS_MESSAGES, DELIVERY_RECEIPTS, DISTRIBUTORS_FILE
 from smrs.gateway.models import InboundFile
 from smrs.parties.identity import CSS, DISTRIBUTOR, SMRA, PartyId
 from smrs.parties.models import Distributor
@@ -122,6 +122,9 @@ def _other_kind(stream: IO[bytes], arrival: Arrival) -> str | None:
     """Which kind of file this is, if it is no flow. Those name no sender, so the route must."""
     if arrival.sender == CSS:
         return CSS_MESSAGES
+    # Receipts are the network's word, so no party may send them.
+    if not arrival.sender and receipt_table.is_one(stream):
+        return DELIVERY_RECEIPTS
     is_distributors = (
         arrival.sender and arrival.sender.role == DISTRIBUTOR and not header_of(stream)
     )
@@ -132,6 +135,9 @@ def _other_kind(stream: IO[bytes], arrival: Arrival) -> str | None:
 def _address_other(
     file: InboundFile, kind: str, stream: IO[bytes], arrival: Arrival
 ) -> tuple[str, str] | None:
+    if kind == DELIVERY_RECEIPTS:  # Each row names its own distributor.
+        file.flow, file.distributor = kind, None
+        return None
     file.flow, served = kind, list(Distributor.objects.all())
     candidates = [arrival.distributor] if arrival.distributor else served
     if kind == DISTRIBUTORS_FILE:

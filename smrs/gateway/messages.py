@@ -8,6 +8,7 @@ from smrs.parties.identity import PartyId
 # What stands for the flow's name in inbound files that are no flow.
 DISTRIBUTORS_FILE = "LDSO"
 CSS_MESSAGES = "CSS"
+DELIVERY_RECEIPTS = "RCPT"
 
 
 class Message(NamedTuple):

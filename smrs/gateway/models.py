@@ -88,7 +88,7 @@ class InboundFile(models.Model):
         ]
 
     def __str__(self) -> str:
-        if not self.flow:
+        if not (self.flow and self.sender_mpid):
             return self.name
         what = f"{self.flow} {self.file_id}" if self.file_id else self.name
         return f"{what} from {self.sender}"

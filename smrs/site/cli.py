@@ -8,7 +8,7 @@ from smrs.core.errors import Refused, quoted
 
 # In the order that a newcomer needs them.
 _OURS = (
-    "demo init serve stop mdd parties register show receive work request watch css"
+    "demo init serve stop mdd parties register show receive work request failures watch css"
     " bulk verify report exposure relief damages sandbox rules solr authority charges"
     " settings holidays"
 ).split()

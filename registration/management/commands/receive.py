@@ -12,6 +12,7 @@ from smrs.core import clock, commands
 from smrs.core.errors import FAULTS_SHOWN, BadValue, Refused, counted
 from smrs.core.work import Report
 from smrs.gateway import intake, processing
+from smrs.gateway.handlers import HANDLERS, Touched
 from smrs.gateway.messages import Message
 from smrs.gateway.models import InboundFile
 from smrs.parties import queries
@@ -67,13 +68,18 @@ class Command(commands.Command):
                 report = processing.process_now(file, progress)
         for warning in report.warnings:
             self.warn(warning)
-        self._show(file, outcomes.of_file(file), as_json)
+        touched = HANDLERS[file.flow].touched if file.status == Status.PROCESSED else None
+        self._show(
+            file, outcomes.of_file(file), as_json, touched=touched(file) if touched else None
+        )
         if report.failures or file.status == Status.WAITING:
             causes = report.failures or ["It waits behind an earlier file from the same sender."]
             raise Refused(f"{file.name} is stored, and will be tried again:", causes)
 
     def _preview(self, stream: IO[bytes], arrival: intake.Arrival, as_json: bool) -> None:
         file, closing = intake.inspect(stream, arrival), []
+        rehearse = HANDLERS[file.flow].rehearse if file.status == Status.WAITING else None
+        touched = rehearse(file, stream) if rehearse else None
 
         def instructions() -> Iterator[dict[str, Any]]:
             if file.status == Status.WAITING:
@@ -82,7 +88,7 @@ class Command(commands.Command):
                 closing.extend(_described(preview.closing_messages(file, stream)))
                 file.status = Status.HELD if file.held else Status.PROCESSED
 
-        self._show(file, instructions(), as_json, closing)
+        self._show(file, instructions(), as_json, closing, touched)
 
     def _show(
         self,
@@ -90,6 +96,7 @@ class Command(commands.Command):
         instructions: Iterable[dict[str, Any]],
         as_json: bool,
         closing: Sequence[dict[str, Any]] | None = None,
+        touched: Sequence[Touched] | None = None,
     ) -> None:
         """`closing` is given on a dry run, and is filled once the instructions have been read."""
         not_made: Counter[str] = Counter()
@@ -99,7 +106,11 @@ class Command(commands.Command):
                 not_made.update({check["table"] for check in one["not_checked"]})
                 yield one
 
-        (self._print_json if as_json else self._print_text)(file, counting(), closing)
+        if as_json:
+            self._print_json(file, counting(), closing, touched)
+        else:
+            self._print_failures(file, touched)
+            self._print_text(file, counting(), closing)
         for table, count in not_made.items():
             self.warn(f"Check not made on {counted(count, 'instruction')}: MDD lacks {table}.")
         if file.status == Status.REFUSED:
@@ -115,6 +126,7 @@ class Command(commands.Command):
         file: InboundFile,
         instructions: Iterable[dict[str, Any]],
         closing: Sequence[dict[str, Any]] | None,
+        touched: Sequence[Touched] | None,
     ) -> None:
         # Written piece by piece, since the list may be too long to hold.
         self.out.write(f'{{"file": {json.dumps(file.name)}, "instructions": [')
@@ -125,7 +137,18 @@ class Command(commands.Command):
             "duplicate_of": file.duplicate_of_id
         }
         rest |= {} if closing is None else {"dry_run": True, "messages": closing}
+        rest |= {} if touched is None else {"failures": [one._asdict() for one in touched]}
         self.out.write(f"], {json.dumps(rest)[1:]}\n")
+
+    def _print_failures(self, file: InboundFile, touched: Sequence[Touched] | None) -> None:
+        if touched is None:
+            return
+        for fault in file.faults:
+            self.say(fault[0].upper() + fault[1:])
+        for number, title, status in touched[:FAULTS_SHOWN]:
+            self.say(f"Failure{f' {number}' if number else ''} ({status}): {title}.")
+        if len(touched) > FAULTS_SHOWN:
+            self.say(f"... and {len(touched) - FAULTS_SHOWN:,} more. Use --json to see them all.")
 
     def _print_text(
         self,

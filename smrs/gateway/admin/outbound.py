@@ -62,6 +62,8 @@ class OutboundFileAdmin(stored.StoredFileAdmin):
             "role": identity.ROLE_NAMES.get(record.recipient_role),
             "numbers": self.instructions(record),
             "excerpt": stored.excerpt(record.blob_id),
+            "copies": record.copies.order_by("id"),
+            "receipts": record.receipts.select_related("source").order_by("at", "id"),
         }
         if request.user.has_perm("gateway.view_notice"):
             sent = record.notices.select_related("notice__inbound_file")

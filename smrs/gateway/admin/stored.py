@@ -12,7 +12,7 @@ from smrs.core.admin import ReadOnlyAdmin
 from smrs.core.errors import BadValue, printable
 from smrs.gateway import blobs
 from smrs.gateway.flows.catalogue import BY_NAME
-from smrs.gateway.messages import CSS_MESSAGES, DISTRIBUTORS_FILE
+from smrs.gateway.messages import CSS_MESSAGES, DELIVERY_RECEIPTS, DISTRIBUTORS_FILE
 
 LINES_SHOWN = 200
 WIDTH_SHOWN = 500
@@ -43,7 +43,11 @@ def excerpt(blob_id: int, around: int | None = None) -> Excerpt:
     return shown
 
 
-_OTHER_TITLES = {DISTRIBUTORS_FILE: "The distributor's file", CSS_MESSAGES: "Messages from CSS"}
+_OTHER_TITLES = {
+    DISTRIBUTORS_FILE: "The distributor's file",
+    CSS_MESSAGES: "Messages from CSS",
+    DELIVERY_RECEIPTS: "Delivery receipts",
+}
 
 
 def flow_title(name: str) -> str:

@@ -1,4 +1,4 @@
-"""Our answers to a file as a whole. Provisional: no layout is public, so these are our own."""
+"""Answers to a file as a whole. Provisional: no layout is public, so these are our own."""
 
 from smrs.gateway.flows import dictionary
 from smrs.gateway.flows.fields import Field
@@ -22,7 +22,7 @@ P0035 = Flow(
     "P0035",
     "001",
     "Invalid Data",
-    "P>U P>G",
+    "P>U P>G A>P B>P X>P",
     Group(
         "INV", "1-*", "File Not Loaded", _FILE, Group("RSN", "1-*", "Fault", "J0012"), items=_ITEMS
     ),

@@ -9,6 +9,7 @@ from django.core.management import CommandError
 
 from smrs.cases.models import Case
 from smrs.gateway import blobs, folders
+from smrs.gateway.handlers import HANDLERS
 from smrs.gateway.models import InboundFile
 from smrs.register.models import Change
 from tests import factories
@@ -53,11 +54,6 @@ def drop(content, name="file.txt", at=NOW):
         ),
         (GOOD.replace("|X|ALFA|", "|M|ALFA|"), "wrongly-addressed", "line 1: role M may not"),
         (GOOD.replace("|X|ALFA|", "|X|../a|"), "unreadable", "line 1: its sender"),
-        (
-            GOOD.replace("D0205001|X", "D0023001|B"),
-            "not-taken",
-            "line 1: the service does not take",
-        ),
         (b"", "unreadable", "line 1: the file is empty"),
         (bytes(range(256)) * 20, "unreadable", "line 1: a flow file starts with"),
         (GOOD[:70].encode() + b"9" * 200_000, "unreadable", "line 3: is longer than"),
@@ -221,3 +217,12 @@ def test_the_header_chooses_among_distributors(service):
     assert {file.header[4] for file in service.work()} == {"ELSE"}
     with pytest.raises(CommandError, match="addressed to DEMO:P, not to ELSE:P"):
         service.receive(change(mtc="801"), options=["--distributor", "ELSE"])
+
+
+def test_a_flow_with_a_layout_but_no_handler_is_not_taken(service, monkeypatch):
+    monkeypatch.delitem(HANDLERS, "D0205")  # Every flow that may be sent to us has one.
+
+    with pytest.raises(CommandError, match="line 1: the service does not take"):
+        service.run("receive", service.file(GOOD))
+
+    assert InboundFile.objects.get().refusal == "not-taken"
