@@ -15,6 +15,7 @@ from smrs.cases.models import Case
 from smrs.core import clock, db, markup, queries
 from smrs.core.errors import printable
 from smrs.core.work import Report
+from smrs.core.working_days import NOTIFICATION_CUT_OFF
 from smrs.parties.models import Distributor
 
 
@@ -26,10 +27,7 @@ def warn() -> Report:
     with db.claim("deadline warnings", wait=False) as is_ours:
         for distributor in Distributor.objects.all() if is_ours else ():
             found, key = exposure.exposure(distributor, now=now), ""
-            stuck = [
-                one for one in found.unfinished if (one.work.waiting_since or now) <= stuck_from
-            ]
-            if stuck:
+            if stuck := [one for one in found.unfinished if _since(one) <= stuck_from]:
                 key = _warn_of(found, stuck, options.warning_emails, report)
             ours = Case.objects.filter(key__startswith=_prefix(distributor), closed_at=None)
             for stale in ours.exclude(key=key).values_list("key", flat=True):
@@ -40,6 +38,11 @@ def warn() -> Report:
 def describe(one: Unfinished) -> str:
     late = f" It is at level {one.level}." if one.level else ""
     return f"{markup.day(one.receipt_day)}, for {one.audience}: {one.work.what_waits}.{late}"
+
+
+def _since(one: Unfinished) -> datetime:
+    """What fell due by time alone has no cause to date it by, so its day's cut-off serves."""
+    return one.work.waiting_since or clock.london_instant(one.receipt_day, NOTIFICATION_CUT_OFF)
 
 
 def _prefix(distributor: Distributor) -> str:

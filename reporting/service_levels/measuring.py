@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, datetime, time
+from datetime import date, datetime
 
 from django.db.models import Count, Sum
 
@@ -13,7 +13,7 @@ from reporting.service_levels import allowances, days
 from reporting.service_levels.allowances import Miss
 from reporting.service_levels.days import MEASURED, Audience, Day, Work
 from reporting.service_levels.terms import Terms
-from smrs.core import clock, db
+from smrs.core import db
 from smrs.core.periods import Quarter
 from smrs.core.working_days import DAY
 from smrs.gateway import uncollected
@@ -176,8 +176,6 @@ def _unfiled(distributor: Distributor) -> _Found:
         [distributor.pk],
     )
     for day, role, is_held, count, since in rows:
-        # What falls due by time alone has no cause to date it by.
-        since = since or clock.london_instant(day, time())
         some = Work(held=count) if is_held else Work(unsent=count, waiting_since=since)
         yield day, Audience.of(role), some
 
