@@ -55,7 +55,7 @@ def request_selective_refreshes(
     barred, periods = _bars(origin), {}
     if not barred:
         content = contents.of(origin.distributor, origin.party, clock.london_date(now))
-        periods = content.periods(list(filter(mpans.is_valid, entries)))
+        periods = content.periods([entry for entry in entries if mpans.is_valid(entry)])
     requests = []
     for entry in entries:
         request = Request(**values, asked=_kept(entry[:60]), from_date=from_date)
@@ -80,7 +80,7 @@ def request_resend(
     """One request, however many files it names. `leave` is staff's reason to allow an old one."""
     values = _values(origin, Kind.RESEND, REQUEST_CUT_OFF, now)
     request = Request(**values, asked=_kept(str(named)), reason=_kept(reason))
-    faults, files = _bars(origin), []
+    faults, files = _bars(origin), list[OutboundFile]()
     if not faults:
         files, faults = resends.find(request, named, is_any_age=bool(leave.strip()))
     if not request.reason:

@@ -53,7 +53,8 @@ def find(
     own = OutboundFile.objects.filter(
         **sequences.address(request.distributor, request.party), delivered_at__isnull=False
     )
-    files, faults = {}, [] if wanted else [reasons.no_file_named()]
+    files: dict[int, OutboundFile] = {}
+    faults = [] if wanted else [reasons.no_file_named()]
     for naming, test in wanted.items():
         found = {file.pk: file for file in own.filter(test)}
         files |= found
