@@ -5,6 +5,7 @@ import statistics
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -28,8 +29,8 @@ DB = large.DATABASE
 _KEYS = {"register_meteringpoint": "mpan"}
 
 
-def measure(bench: Bench, points: int) -> dict[str, Any]:
-    """Call it within `large.register`. It changes a few hundred points."""
+def measure(bench: Bench, points: int, runs: int) -> dict[str, Any]:
+    """Call it within `large.register`. It changes a few hundred points, and times one run."""
     bench.run(SMRS, "parties", "admit", "NDAB:B")
     bench.run(SMRS, "work")  # Whatever else is due.
     figures = {party: _refresh(bench, party) for party in PARTIES}
@@ -104,3 +105,19 @@ def _meanwhile(bench: Bench, seed: Population) -> dict[str, Any]:
         "worst_seconds": round(max(during), 2),
         "overlapped": overlapped,
     }
+
+
+def table(figures: dict[str, Any]) -> Iterator[str]:
+    for party in PARTIES:
+        one = figures[party]
+        yield (
+            f"A Full Refresh of {one['points']:,} points for {party} takes {one['seconds']} s and"
+            f" {one['peak_megabytes']} MB: {one['ratio']} times its floor, {one['floor_seconds']} s."
+        )
+    one = figures["meanwhile"]
+    yield (
+        f"An ordinary file is answered in {one['usual_seconds']} s. During a Full Refresh:"
+        f" {one['during_seconds']} s, at worst {one['worst_seconds']} s."
+    )
+    if not one["overlapped"]:
+        yield "The refresh ended first, so that figure means nothing: use a larger --large."

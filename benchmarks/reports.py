@@ -10,7 +10,7 @@ import json
 import statistics
 import sys
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import IO, Any
@@ -43,7 +43,7 @@ _DERIVED = {"from_date", "status", "carried_over", "supply_end_date", "css_regis
 _STORED = ", ".join(name for name in records.COLUMNS if name not in _DERIVED)
 
 
-def measure(bench: Bench, runs: int = RUNS) -> dict[str, Any]:
+def measure(bench: Bench, points: int, runs: int = RUNS) -> dict[str, Any]:
     """Call it within `large.register`. It changes no point."""
     idle = _median(bench, runs, SMRS, "report", "list"), _floor(bench, runs, [])[0]
     largest = (
@@ -157,3 +157,15 @@ def _figures(cost: Cost, floor: Cost, idle: Sequence[Cost], rows: int) -> dict[s
         "net_ratio": round(net / net_floor, 2) if net_floor > 0.05 and net > 0 else None,
         "peak_megabytes": round(cost.megabytes),
     }
+
+
+def table(figures: dict[str, Any]) -> Iterator[str]:
+    names = ("rows", "seconds", "floor_seconds", "ratio", "net_ratio", "peak_megabytes")
+    yield f"{'':16}" + "".join(f"{name.replace('_', ' '):>16}" for name in names)
+    for report, one in figures.items():
+        if isinstance(one, dict):
+            yield f"{report:16}" + "".join(f"{one[name]!s:>16}" for name in names)
+    yield (
+        f"Starting takes {figures['start_up_seconds']} s, and a floor's"
+        f" {figures['floor_start_up_seconds']} s."
+    )
