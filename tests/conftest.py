@@ -1,8 +1,6 @@
 import re
-import uuid
 from pathlib import Path
 
-import psycopg
 import pytest
 from django.conf import settings as django_settings
 from django.db import connection, connections
@@ -10,7 +8,7 @@ from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
 from smrs.site import environment
-from tests import factories, harness
+from tests import factories, harness, servers
 
 hypothesis_settings.register_profile(
     "seeded",
@@ -74,12 +72,16 @@ def service(bare):
 @pytest.fixture
 def database_url(postgres):
     """An empty database of its own, for a test that runs the real command."""
-    name = f"smrs_{uuid.uuid4().hex}"
-    server = f"host={postgres.socket_folder} user=smrs dbname=postgres"
-    with psycopg.connect(server, autocommit=True) as admin:
-        admin.execute(f"CREATE DATABASE {name}")
-        yield f"postgresql://smrs@/{name}?host={postgres.socket_folder}"
-        admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
+    with servers.empty_database(postgres) as url:
+        yield url
+
+
+@pytest.fixture(scope="module")
+def redis_server(tmp_path_factory):
+    server = servers.Redis(tmp_path_factory.mktemp("redis"))
+    server.start()
+    yield server
+    server.stop()
 
 
 @pytest.fixture

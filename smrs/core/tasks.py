@@ -1,26 +1,28 @@
 import logging
-import time
+from collections import defaultdict
 from typing import Any
 
 from celery import shared_task
 
-from smrs.core import work
+from smrs.core import waking, work
 
 logger = logging.getLogger(__name__)
 
 
 @shared_task(name="smrs.tick")
-def tick(**kwargs: Any) -> None:
-    is_slow_turn = time.time() % 300 < 5
-    for name, step in work.steps().items():
-        if is_slow_turn or not step.is_slow:
-            work.wake(name)
+def tick(is_slow: bool = False, **kwargs: Any) -> None:
+    """Ask for every quick step, or for every slow one."""
+    names = defaultdict(list)
+    for step in work.steps().values():
+        if step.is_slow == is_slow:
+            names[step.queue].append(step.name)
+    waking.send(names, room=waking.ROOM_FOR_SLOW_TICKS if is_slow else waking.ROOM_FOR_TICKS)
 
 
 @shared_task(name="smrs.step")
 def run_step(name: str, **kwargs: Any) -> None:
     step = work.steps()[name]
-    report = step.run()
+    report = (step.without_waiting or step.run)()
     for message in report.done:
         logger.info(message)
     for message in report.failures:

@@ -27,6 +27,8 @@ class Step:
     queue: str
     then: tuple[str, ...] = ()  # Steps to wake once this one has done something.
     is_slow: bool = False  # Beat asks for it every five minutes, not at every tick.
+    # What a worker runs instead, if `run` may wait on other work. A worker is asked again soon.
+    without_waiting: Callable[[], Report] | None = None
 
 
 _steps: dict[str, Step] = {}

@@ -23,5 +23,8 @@ class GatewayConfig(AppConfig):
         work.register(
             work.Step("bulk", bulk, 99, "bulk", then=("process", "settle", "dispatch", "css"))
         )
-        work.register(work.Step("dispatch", dispatch.dispatch, 80, "outbound"))
+        at_once = partial(dispatch.dispatch, wait=False)
+        work.register(
+            work.Step("dispatch", dispatch.dispatch, 80, "outbound", without_waiting=at_once)
+        )
         work.register(work.Step("css", sending.send, 85, "css"))

@@ -21,7 +21,8 @@ NOTICES_AT_ONCE = 50_000
 _RECIPIENT = ("recipient_mpid", "recipient_role")
 
 
-def dispatch() -> Report:
+def dispatch(*, wait: bool = True) -> Report:
+    """Without `wait`, a party whose numbers are in use is left for the next time."""
     report, busy = Report(), []
     for distributor in Distributor.objects.all():
         admitted, answered = parties.admitted(distributor), False
@@ -35,7 +36,7 @@ def dispatch() -> Report:
             with sequences.claim(distributor, party, wait=False) as is_free:
                 if is_free:
                     _file(distributor, party, party in admitted, report)
-                else:
+                elif wait:
                     busy.append((distributor, party, party in admitted))
     delivery.deliver(report)
     # Last, so that nobody else waits while a Full Refresh takes these parties' numbers.

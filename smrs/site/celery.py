@@ -1,10 +1,13 @@
 """The Celery application: `celery --app smrs.site.celery worker`."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from celery import Celery, signals
+from celery import Celery, beat, signals
+from django.db import DatabaseError
+from django.db.backends.signals import connection_created
 from kombu import Queue
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "smrs.site.settings")
@@ -13,6 +16,18 @@ app = Celery("smrs")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 app.set_default()
+
+
+class Scheduler(beat.Scheduler):
+    """Ticks in its own process, so that no tick waits for a worker, or piles up for want of one.
+
+    It keeps no file: the database says what is due.
+    """
+
+    producer: Any = None
+
+    def apply_entry(self, entry: Any, producer: Any = None) -> None:
+        self.app.tasks[entry.task](**entry.kwargs)
 
 
 @app.on_after_configure.connect
@@ -37,5 +52,17 @@ def _prepare_worker(conf: Any, **kwargs: Any) -> None:
         installation.require()
     except Refused as refusal:
         raise SystemExit(str(refusal)) from None  # Celery would only log any other exception.
+    connection_created.connect(_end_session_with_worker)
     names = {conf.task_default_queue, *(step.queue for step in work.steps().values())}
     conf.task_queues = [Queue(name, routing_key=name) for name in sorted(names)]
+
+
+def _end_session_with_worker(connection: Any, **kwargs: Any) -> None:
+    """Else a dead worker's session keeps its locks until its query ends, or TCP gives up."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SET tcp_keepalives_idle = 30; SET tcp_keepalives_interval = 10;"
+            " SET tcp_keepalives_count = 3"
+        )
+        with suppress(DatabaseError):  # Not every system can.
+            cursor.execute("SET client_connection_check_interval = '1s'")

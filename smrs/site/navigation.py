@@ -32,7 +32,16 @@ NAVIGATION: list[dict[str, Any]] = [
         "items": [
             _list("Inbound files", "inbox", "gateway.inboundfile"),
             _list("Outbound files", "send", "gateway.outboundfile"),
+            _list("Failed files", "report", "refreshes.failure"),
             _page("Validation rules", "rule", "rules", "registration.view_outcome"),
+        ],
+    },
+    {
+        "title": "Refresh and resend",
+        "items": [
+            _list("Requests", "sync", "refreshes.request"),
+            _page("Queues", "format_list_numbered", "queues", "refreshes.view_request"),
+            _list("Allocations", "event_available", "refreshes.allocation"),
         ],
     },
     {

@@ -148,6 +148,10 @@ SPECTACULAR_SETTINGS = {
     "TITLE": "smrs",
     "DESCRIPTION": "The parties' API of a Supplier Meter Registration Service.",
     "VERSION": "1",
+    "ENUM_NAME_OVERRIDES": {
+        "FileStatusEnum": "smrs.gateway.models.InboundFile.Status",
+        "RequestStatusEnum": "refreshes.models.Request.Status",
+    },
     "SERVE_AUTHENTICATION": [],
     "SERVE_INCLUDE_SCHEMA": False,
     "SWAGGER_UI_DIST": "SIDECAR",
@@ -156,7 +160,17 @@ SPECTACULAR_SETTINGS = {
 
 SMRS_BROKER_FOLDER = SMRS_HOME / "broker"
 CELERY_BROKER_URL = os.environ.get("REDIS_URL") or "filesystem://localhost"
-if not os.environ.get("REDIS_URL"):
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, object]
+if os.environ.get("REDIS_URL"):
+    # A worker takes a task only for an idle process, so none waits behind a long one.
+    CELERY_WORKER_DISABLE_PREFETCH = True
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "socket_connect_timeout": 10,
+        "socket_timeout": 30,
+        "socket_keepalive": True,
+    }
+else:
+    CELERY_BROKER_TRANSPORT = "smrs.site.broker:Transport"
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "data_folder_in": str(SMRS_BROKER_FOLDER / "messages"),
         "data_folder_out": str(SMRS_BROKER_FOLDER / "messages"),
@@ -170,8 +184,11 @@ CELERY_TASK_IGNORE_RESULT = True
 CELERY_TIMEZONE = "UTC"  # A London schedule misses or doubles runs when the clocks change.
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
-CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # Keeps no file: the database says what is due.
-CELERY_BEAT_SCHEDULE = {"tick": {"task": "smrs.tick", "schedule": 5}}
+CELERY_BEAT_SCHEDULER = "smrs.site.celery:Scheduler"
+CELERY_BEAT_SCHEDULE = {
+    "tick": {"task": "smrs.tick", "schedule": 5},
+    "slow tick": {"task": "smrs.tick", "schedule": 300, "kwargs": {"is_slow": True}},
+}
 
 LOGGING = {
     "version": 1,

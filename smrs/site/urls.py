@@ -11,6 +11,8 @@ api: list[URLPattern | URLResolver] = [
     path("", include("smrs.gateway.api")),
     path("", include("smrs.gateway.css.webhook")),
     path("", include("registration.api")),
+    path("", include("refreshes.api.requests")),
+    path("", include("refreshes.api.advices")),
     path("", include("reporting.solr.api")),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerView.as_view(url_name="api:schema"), name="docs"),

@@ -22,7 +22,7 @@ def staff(db):
     def log_in(*codenames):
         user = factories.StaffFactory()
         permissions = Permission.objects.filter(codename__in=codenames)
-        assert len(permissions) == len(codenames)
+        assert {one.codename for one in permissions} == set(codenames)
         user.user_permissions.set(permissions)
         return Reader(Client(), user)
 

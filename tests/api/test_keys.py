@@ -17,6 +17,14 @@ ROUTES = {
     "last-resort-direction": "/api/v1/last-resort/1/",
     "last-resort-extract": "/api/v1/last-resort/1/extract/",
     "rules": "/api/v1/rules/",
+    "advices": "/api/v1/advices/",
+    "requests": "/api/v1/requests/",
+    "request": "/api/v1/requests/1/",
+    "request-withdraw": "/api/v1/requests/1/withdraw/",
+    "selective-refresh": "/api/v1/requests/selective-refresh/",
+    "resend": "/api/v1/requests/resend/",
+    "full-refresh": "/api/v1/requests/full-refresh/",
+    "last-sequence": "/api/v1/requests/last-sequence/",
 }
 PUBLIC = {"schema", "docs"}
 

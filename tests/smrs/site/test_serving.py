@@ -1,8 +1,7 @@
 """`smrs serve` and `smrs demo`, with real gunicorn, Celery and Redis."""
 
 import json
-import socket
-import subprocess
+import uuid
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
@@ -10,7 +9,6 @@ import pytest
 import redis
 
 from registration.sandbox import market
-from smrs.site import programs
 from tests import factories, harness
 from tests.factories import change, d0205
 
@@ -24,27 +22,11 @@ def call(announced, path, key="", body=None):
     return result
 
 
-@pytest.fixture
-def redis_url(tmp_path):
-    program = next(programs.candidates("redis-server"), None)
-    program = program or programs.fetch("redis-server", "7") / "redis-server"
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    # Debian's is a link to a program that looks at the name by which it was run.
-    command = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
-    with subprocess.Popen(
-        command, executable=program, cwd=tmp_path, stdout=subprocess.PIPE
-    ) as server:
-        try:
-            assert any(b"Ready to accept" in line for line in server.stdout)
-            yield f"redis://127.0.0.1:{port}/0"
-        finally:
-            server.terminate()
-
-
 @pytest.mark.parametrize("broker", ["embedded", "redis"])
-def test_files_are_answered_with_nobody_running_work(smrs, request, broker):
-    variables = {"REDIS_URL": request.getfixturevalue("redis_url")} if broker == "redis" else {}
+def test_files_and_requests_are_answered_with_nobody_running_work(smrs, request, broker):
+    variables = (
+        {"REDIS_URL": request.getfixturevalue("redis_server").url} if broker == "redis" else {}
+    )
     market.write_release(smrs.folder / "mdd", "DEMO", "99")
     (smrs.folder / "register.csv").write_text(factories.table(factories.row()))
     smrs("init", "--mpid", "DEMO", "--distributor-id", "99", "--sandbox")
@@ -52,11 +34,16 @@ def test_files_are_answered_with_nobody_running_work(smrs, request, broker):
     smrs("register", "import", "register.csv")
     key = smrs("parties", "key", "ALFA:X").out.strip()
 
+    smrs("request", "selective-refresh", "--party", "ALFA:X", factories.MPAN)
+    if not variables:  # As a crash leaves one, or a worker finds one that is being written.
+        (smrs.home / "broker" / "messages").mkdir(parents=True)
+        (smrs.home / "broker" / "messages" / f"0_{uuid.uuid4()}.inbound.msg").touch()
+
     def answered(file_id):
         sent = harness.delivered(smrs.home / "gateway")
         return any(f"|{file_id}|1|1|0" in record for file in sent for record in file.records)
 
-    with smrs.serving(**variables) as announced:
+    with smrs.serving(**variables, SMRS_NOW="2026-06-15T16:00") as announced:
         address = urlsplit(announced["Back office"])
         assert address.hostname == "127.0.0.1"
         assert (
@@ -69,6 +56,12 @@ def test_files_are_answered_with_nobody_running_work(smrs, request, broker):
         content = d0205(change(energisation_status="D"), file_id="FOLDER")
         (smrs.home / "gateway" / "in" / "file").write_text(content)
         harness.eventually(lambda: answered("FOLDER"))
+
+        def refresh():
+            return json.loads(call(announced, "/api/v1/requests/1/", key)[1])
+
+        harness.eventually(lambda: refresh()["status"] == "delivered")
+        assert [file.flow for file in harness.delivered(smrs.home / "gateway")].count("D0204") == 1
 
         assert "Cannot listen" in smrs("serve", "--port", address.port, status=1).err
 
@@ -92,7 +85,7 @@ def test_the_demo_fills_a_sandbox_once_and_says_how_to_get_in(smrs):
 
     assert 3000 < len(rows) < 3300
     assert {row["status"] for row in rows} == {"New", "Registered", "Traded", "Disconnected"}
-    flows = "D0171 D0172 D0203 D0209 D0213 D0217 D0260 D0304 D0312 D0340"
+    flows = "D0171 D0172 D0203 D0204 D0209 D0213 D0217 D0260 D0304 D0312 D0340"
     assert {file.flow for file in sent} == set(flows.split())
     assert "did not go as expected" not in (smrs.folder / "serve.log").read_text()
     with smrs.serving("demo") as again:
