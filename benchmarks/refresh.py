@@ -112,7 +112,7 @@ def table(figures: dict[str, Any]) -> Iterator[str]:
         one = figures[party]
         yield (
             f"A Full Refresh of {one['points']:,} points for {party} takes {one['seconds']} s and"
-            f" {one['peak_megabytes']} MB: {one['ratio']} times its floor, {one['floor_seconds']} s."
+            f" {one['peak_megabytes']} MB: {one['ratio']} times a COPY's {one['floor_seconds']} s."
         )
     one = figures["meanwhile"]
     yield (

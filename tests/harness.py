@@ -47,7 +47,7 @@ class Sent(NamedTuple):
 
 def delivered(gateway):
     files = []
-    for path in sorted(Path(gateway, "out").rglob("*.txt")):
+    for path in sorted(Path(gateway, "out", "dtn").glob("*.txt")):
         lines = path.read_text("ascii").splitlines()
         first, *records, _ = [line[:-1] for line in lines] if lines[0][2] == "V" else lines
         header = first.split("|")

@@ -23,7 +23,7 @@ def collect() -> Report:
     """Store each finished file, oldest first, and remove it from the folder."""
     report = Report()
     with db.claim("collect", wait=True):
-        for path in _waiting():
+        for path in waiting():
             name = printable(path.name)
             try:
                 file = _take(path)
@@ -42,7 +42,8 @@ def collect() -> Report:
     return report
 
 
-def _waiting() -> list[Path]:
+def waiting() -> list[Path]:
+    """The files in the folder, oldest first."""
     found = []
     for folder, _, names in os.walk(folders.inbound()):
         for name in names:
@@ -56,12 +57,16 @@ def _waiting() -> list[Path]:
     return [path for _, path in sorted(found)]
 
 
+def arrival(modified: float, now: datetime) -> datetime:
+    is_credible = (now - OLDEST_CREDIBLE).timestamp() < modified < now.timestamp()
+    return datetime.fromtimestamp(modified, UTC) if is_credible else now
+
+
 def _take(path: Path) -> InboundFile | None:
     now = clock.now()
     with path.open("rb") as stream:
         status = os.fstat(stream.fileno())
-        is_credible = (now - OLDEST_CREDIBLE).timestamp() < status.st_mtime < now.timestamp()
-        arrived_at = datetime.fromtimestamp(status.st_mtime, UTC) if is_credible else now
+        arrived_at = arrival(status.st_mtime, now)
         key = hashlib.sha256(repr((path, status.st_size, status.st_mtime_ns)).encode()).hexdigest()
         is_css = intake.looks_like_css(stream)
         if not (_ends_whole(stream) if is_css else _is_finished(stream)):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import IO, NamedTuple
 
 from smrs.gateway import collection, intake
@@ -17,8 +17,7 @@ class Lying(NamedTuple):
 
 def files_for(distributor: Distributor, now: datetime) -> Iterator[Lying]:
     """Reads only how each opens. One that would be refused on that alone is left out."""
-    oldest = (now - collection.OLDEST_CREDIBLE).timestamp()
-    for path in collection._waiting():
+    for path in collection.waiting():
         modified = now.timestamp()
         try:
             modified = path.stat().st_mtime
@@ -29,8 +28,7 @@ def files_for(distributor: Distributor, now: datetime) -> Iterator[Lying]:
         except OSError:
             flow = ""  # We may not read it, so it could be anything.
         if flow is not None:
-            is_credible = oldest < modified < now.timestamp()
-            yield Lying(flow, datetime.fromtimestamp(modified, UTC) if is_credible else now)
+            yield Lying(flow, collection.arrival(modified, now))
 
 
 def _flow_for(distributor: Distributor, stream: IO[bytes]) -> str | None:
