@@ -24,13 +24,13 @@ class Done(NamedTuple):
 
 
 class ActionForm(forms.Form):
-    """`record` is None for an action on a whole list."""
+    """`record` is None for an action on a whole list. `user` is who is filling it in."""
 
     token = forms.UUIDField(widget=forms.HiddenInput, initial=uuid.uuid4)
 
-    def __init__(self, *args: Any, record: Any = None, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, record: Any = None, user: Any = None, **kwargs: Any) -> None:
         super().__init__(*args, **{"label_suffix": "", **kwargs})
-        self.record = record
+        self.record, self.user = record, user
 
 
 @dataclass(frozen=True)
@@ -57,14 +57,14 @@ def respond(request: HttpRequest, action: Action, record: Any, back: str) -> Htt
     if not request.user.has_perm(action.permission):
         raise PermissionDenied
     if request.method == "POST":
-        form = action.form(request.POST, request.FILES, record=record)
+        form = action.form(request.POST, request.FILES, record=record, user=request.user)
         if form.is_valid():
             try:
                 return redirect(_perform_once(request, action, record, form, back))
             except Refused as refusal:
                 form.add_error(None, [refusal.summary, *refusal.details])
     else:
-        form = action.form(record=record, initial=_given(request, action))
+        form = action.form(record=record, user=request.user, initial=_given(request, action))
     context = {"title": action.title, "action": action, "form": form, "back": back}
     request.current_app = admin.site.name
     return TemplateResponse(

@@ -5,13 +5,16 @@ from datetime import datetime
 from functools import wraps
 from typing import Any
 
+from django.conf import settings
 from django.contrib import admin
 from django.contrib.admin.utils import unquote
 from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
+from django.utils.module_loading import import_string
 from simple_history.admin import SimpleHistoryAdmin
 from simple_history.template_utils import HistoricalRecordContextHelper
 from unfold.admin import ModelAdmin
@@ -39,6 +42,19 @@ class BaseAdmin(ModelAdmin):
     actions: Sequence[str] | None = None
     change_list_template = "office/list.html"
     when_empty = "There is nothing here yet."
+
+    @property
+    def distributor_path(self) -> str | None:
+        """The lookup from a record to its distributor. None if everyone's records are the same."""
+        names = {field.name for field in self.opts.fields}
+        return "distributor" if "distributor" in names else None
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
+        """Only the user's distributors' records. An override must start from this."""
+        rows: QuerySet[Any] = super().get_queryset(request)
+        if self.distributor_path:
+            rows = import_string(settings.SMRS_NARROW)(rows, request.user, self.distributor_path)
+        return rows
 
     def get_changelist(self, request: HttpRequest, **kwargs: Any) -> type:
         return listing.List

@@ -26,6 +26,39 @@ class Distributor(Audited):
         return PartyId(self.mpid, SMRA)
 
 
+class Grant(Audited):
+    """Lets a member of staff see one distributor's records."""
+
+    user = models.ForeignKey("auth.User", on_delete=models.PROTECT, related_name="grants")
+    distributor = models.ForeignKey(Distributor, on_delete=models.PROTECT)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(name="grant_once", fields=["user", "distributor"])]
+
+    def __str__(self) -> str:
+        return f"{self.user}'s access to {self.distributor}"
+
+
+class AccessChange(models.Model):
+    """One change to who may do what: a user, their roles, their distributors or their login."""
+
+    user = models.ForeignKey("auth.User", on_delete=models.PROTECT, related_name="access_changes")
+    changed_at = models.DateTimeField(db_index=True)
+    changed_by = models.TextField()
+    what = models.TextField()
+    before = models.TextField(blank=True)
+    after = models.TextField(blank=True)
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        if self.before or self.after:
+            return f"{self.what}: {self.before or 'none'} to {self.after or 'none'}"
+        return self.what
+
+
 class Party(Audited):
     """A party admitted to one distributor's service (BSCP501 2.1)."""
 

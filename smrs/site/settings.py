@@ -20,6 +20,7 @@ SMRS_APPS = [
     "refreshes",
     "reporting",
 ]
+SMRS_NARROW = "smrs.parties.staff.narrow"  # Named here, as the core cannot import it.
 
 SECRET_KEY = environment.secret_key()
 DEBUG = environment.flag("SMRS_DEBUG")

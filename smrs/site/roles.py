@@ -1,0 +1,104 @@
+"""The ready-made roles, and what each may do (BSCP501 2.9, 2.10)."""
+
+OPERATOR, DISTRIBUTOR, MANAGER, AUDITOR = "operator", "distributor", "manager", "auditor"
+
+MEANINGS = {
+    OPERATOR: "Runs the service from day to day, and proposes amendments.",
+    DISTRIBUTOR: "Looks after the distributor's points.",
+    MANAGER: "Approves amendments, and answers for service levels, money and access.",
+    AUDITOR: "Reads and exports everything, and changes nothing.",
+}
+
+_ALL = (OPERATOR, DISTRIBUTOR, MANAGER, AUDITOR)
+_SERVICE = (OPERATOR, MANAGER, AUDITOR)  # All but the distributor's own staff.
+_OVERSIGHT = (MANAGER, AUDITOR)
+
+# Each permission, and the roles that have it. One that is not here is for superusers alone.
+PERMISSIONS: dict[str, tuple[str, ...]] = {
+    # Points and messages
+    "register.view_meteringpoint": _ALL,
+    "registration.view_outcome": _ALL,
+    "registration.view_cssevent": _ALL,
+    "registration.view_registerimport": _ALL,
+    "gateway.view_inboundfile": _ALL,
+    "gateway.view_outboundfile": _ALL,
+    "gateway.view_cssmessage": _ALL,
+    # Cases
+    "cases.view_case": _ALL,
+    "cases.change_case": (OPERATOR, DISTRIBUTOR, MANAGER),
+    # Amendments: no role both proposes and approves.
+    "registration.propose_amendment": (OPERATOR,),
+    "registration.approve_amendment": (MANAGER,),
+    # MDD
+    "mdd.view_entry": _ALL,
+    "mdd.view_release": _ALL,
+    # Refreshes and failed files
+    "refreshes.view_request": _SERVICE,
+    "refreshes.view_allocation": _SERVICE,
+    "refreshes.view_failure": _SERVICE,
+    "refreshes.log_request": (OPERATOR,),
+    "refreshes.manage_request": (OPERATOR,),
+    "refreshes.log_failure": (OPERATOR,),
+    "refreshes.contact_failure": (OPERATOR,),
+    "refreshes.copy_failure": (OPERATOR,),
+    "refreshes.resend_failure": (OPERATOR,),
+    "refreshes.refresh_failure": (OPERATOR,),
+    "refreshes.revise_failure": (OPERATOR,),
+    "refreshes.blame_failure": (OPERATOR,),
+    "refreshes.resolve_failure": (OPERATOR,),
+    "refreshes.abandon_failure": (OPERATOR,),
+    # Service levels and damages
+    "reporting.view_exposure": _SERVICE,
+    "reporting.view_relief": _SERVICE,
+    "reporting.record_relief": (MANAGER,),
+    "reporting.revoke_relief": (MANAGER,),
+    "reporting.view_statement": _SERVICE,
+    "reporting.issue_statement": (MANAGER,),
+    "reporting.revise_statement": (MANAGER,),
+    "reporting.settle_statement": (MANAGER,),
+    # Reports and the Authority
+    "reporting.view_report": _SERVICE,
+    "reporting.view_reportorder": _SERVICE,
+    "reporting.make_report": (OPERATOR, MANAGER),
+    "reporting.send_report": (OPERATOR, MANAGER),
+    "reporting.view_direction": _SERVICE,
+    "reporting.log_direction": (OPERATOR, MANAGER),
+    "reporting.extract_direction": (OPERATOR, MANAGER),
+    "reporting.deliver_direction": (OPERATOR, MANAGER),
+    "reporting.take_over_direction": (OPERATOR, MANAGER),
+    "reporting.withdraw_direction": (OPERATOR, MANAGER),
+    "reporting.view_authorityrequest": _SERVICE,
+    "reporting.log_authorityrequest": (OPERATOR, MANAGER),
+    "reporting.agree_authorityrequest": (OPERATOR, MANAGER),
+    "reporting.extract_authorityrequest": (OPERATOR, MANAGER),
+    "reporting.answer_authorityrequest": (OPERATOR, MANAGER),
+    # Parties and charges
+    "parties.view_party": _ALL,
+    "parties.view_charge": _SERVICE,
+    "parties.log_charge": (OPERATOR, MANAGER),
+    "parties.waive_charge": (MANAGER,),
+    "parties.view_price": _SERVICE,
+    "parties.set_price": (MANAGER,),
+    # Holidays and settings
+    "core.view_holiday": _ALL,
+    "core.add_holiday": (MANAGER,),
+    "core.change_holiday": (MANAGER,),
+    "core.delete_holiday": (MANAGER,),
+    "core.view_setting": _SERVICE,
+    "core.add_setting": (MANAGER,),
+    "core.change_setting": (MANAGER,),
+    # Staff
+    "auth.view_user": _OVERSIGHT,
+    "auth.add_user": (MANAGER,),
+    "auth.change_user": (MANAGER,),
+}
+
+# These affect every distributor, so they count only for someone who has every distributor.
+INSTALLATION_WIDE = {
+    "core.add_holiday",
+    "core.change_holiday",
+    "core.delete_holiday",
+    "core.add_setting",
+    "core.change_setting",
+    "parties.set_price",
+}
