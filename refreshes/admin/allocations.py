@@ -15,6 +15,7 @@ from refreshes.models import Allocation, Place, Request
 from smrs.core import clock, listing, markup, queries, tables
 from smrs.core.admin import Context, ReadOnlyAdmin, page
 from smrs.core.working_days import REQUEST_CUT_OFF
+from smrs.parties import staff
 from smrs.parties.models import Distributor
 
 _OUTCOMES = {
@@ -128,7 +129,7 @@ def _csv_row(place: Place) -> list[object]:
 
 @page("queues", template="office/requests/queues.html", permission="refreshes.view_request")
 def standing_queues(request: HttpRequest) -> Context:
-    calendar, distributors = queries.calendar(), list(Distributor.objects.all())
+    calendar, distributors = queries.calendar(), list(staff.distributors_of(request.user))
     open_day = calendar.receipt_day(clock.now(), REQUEST_CUT_OFF)
     return {
         "title": "Queues",

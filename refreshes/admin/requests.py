@@ -17,7 +17,7 @@ from refreshes.models import Build, Request
 from smrs.core import clock, listing, markup, mpans, today
 from smrs.core.admin import Context, ReadOnlyAdmin
 from smrs.core.errors import BadValue, printable
-from smrs.parties import identity
+from smrs.parties import identity, staff
 
 Kind, Status = Request.Kind, Request.Status
 
@@ -169,8 +169,8 @@ def _matching(word: str) -> Q:
     return Q(mpid=word) | Q(pk=number) | Q(asked=word) if number else Q(mpid=word)
 
 
-def _panel(now: datetime) -> Context:
-    current = Request.objects.filter(_UNFINISHED | queries.ARRIVAL_UNKNOWN)
+def _panel(now: datetime, user: Any) -> Context:
+    current = staff.narrow(Request.objects.filter(_UNFINISHED | queries.ARRIVAL_UNKNOWN), user)
     return current.aggregate(
         selective=Count("id", filter=queries.QUEUED & Q(kind=Kind.SELECTIVE_REFRESH)),
         resends=Count("id", filter=queries.QUEUED & Q(kind=Kind.RESEND)),

@@ -13,6 +13,7 @@ from smrs.core import clock
 from smrs.core.errors import BadValue, Refused, quoted
 from smrs.core.listing import Tab
 from smrs.core.periods import Quarter
+from smrs.parties import staff
 from smrs.parties.models import Distributor
 
 QUARTERS_OFFERED = 8
@@ -30,9 +31,11 @@ def query(distributor: Distributor, quarter: Quarter) -> str:
 
 def chosen(request: HttpRequest, now: datetime) -> Choice:
     """The first distributor and the current Quarter, unless others are named. Raises `Refused`."""
-    served = list(Distributor.objects.all())
+    served = list(staff.distributors_of(request.user))
     mpid, text = request.GET.get("distributor"), request.GET.get("quarter")
     distributor = next((one for one in served if one.mpid == mpid or not mpid), None)
+    if not served:
+        raise Refused(staff.NONE_GRANTED)
     if not distributor:
         raise Refused(f"{quoted(mpid or '')} is not a distributor that is served here.")
     current = Quarter.of(clock.london_date(now))

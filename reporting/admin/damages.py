@@ -142,7 +142,7 @@ class StatementAdmin(ReadOnlyAdmin):
     ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Statement]:
-        return Statement.objects.defer("figures").order_by(*self.ordering)
+        return super().get_queryset(request).defer("figures").order_by(*self.ordering)
 
     @admin.display(description="Owed to suppliers")
     def suppliers(self, statement: Statement) -> str:

@@ -20,6 +20,7 @@ from smrs.core.admin import Context, page
 from smrs.core.errors import BadValue, Refused, quoted
 from smrs.core.listing import Tab
 from smrs.core.periods import Quarter
+from smrs.parties import staff
 from smrs.parties.models import Distributor
 
 ROWS_SHOWN = 100
@@ -29,7 +30,7 @@ _LISTED = 8
 
 @page("reports", template="office/reports/quarter.html", permission="reporting.view_report")
 def reports(request: HttpRequest) -> Context:
-    today, served = clock.today(), list(Distributor.objects.all())
+    today, served = clock.today(), list(staff.distributors_of(request.user))
     context: Context = {"title": "Reports", "served": served, "kinds": list(kinds.KINDS.values())}
     context["quarters"] = offered = [Quarter.of(today)]
     asked = request.GET.get("distributor")

@@ -14,6 +14,7 @@ from smrs.core import clock, markup, today
 from smrs.core.admin import Context, page
 from smrs.core.errors import Refused
 from smrs.core.periods import Quarter
+from smrs.parties import staff
 from smrs.parties.models import Distributor
 
 PERMISSION = "reporting.view_exposure"
@@ -74,8 +75,8 @@ def _live(distributor: Distributor, now: datetime) -> dict[str, Any]:
     }
 
 
-def _panel(now: datetime) -> Context:
-    return {"lives": [_live(one, now) for one in Distributor.objects.all()]}
+def _panel(now: datetime, user: Any) -> Context:
+    return {"lives": [_live(one, now) for one in staff.distributors_of(user)]}
 
 
 today.register(today.Panel("office/service_levels/today.html", PERMISSION, _panel, order=10))

@@ -1,6 +1,6 @@
 """The price list, and the log of chargeable services."""
 
-from typing import Any
+from typing import Any, cast
 
 from django import forms
 from django.contrib import admin
@@ -14,7 +14,7 @@ from smrs.core.errors import BadValue, printable
 from smrs.parties import charges
 from smrs.parties.forms import DistributorForm
 from smrs.parties.identity import PartyId
-from smrs.parties.models import Charge, Price, Service
+from smrs.parties.models import Charge, Charges, Price, Service
 
 _TONES = {"payable": "info", "unpriced": "wary", "waived": "plain"}
 
@@ -141,7 +141,8 @@ class ChargeAdmin(ReadOnlyAdmin):
     ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Charge]:
-        return Charge.objects.priced().select_related("distributor")
+        theirs = cast(Charges, super().get_queryset(request))
+        return theirs.priced().select_related("distributor")
 
     def get_search_results(
         self, request: HttpRequest, queryset: QuerySet[Charge], search_term: str

@@ -8,6 +8,8 @@ from smrs.parties.models import Distributor, Grant
 
 Rows = TypeVar("Rows", bound=QuerySet[Any, Any])
 
+NONE_GRANTED = "You have not been given a distributor yet. Ask a manager."
+
 
 def distributors_of(user: Any) -> QuerySet[Distributor]:
     """Those granted. A superuser has all, and where there is only one it needs no grant."""

@@ -17,12 +17,20 @@ _OVERSIGHT = (MANAGER, AUDITOR)
 PERMISSIONS: dict[str, tuple[str, ...]] = {
     # Points and messages
     "register.view_meteringpoint": _ALL,
+    "register.view_era": _ALL,
+    "register.view_registration": _ALL,
+    "register.view_meter": _ALL,
+    "register.view_change": _ALL,
+    "registration.view_openingposition": _ALL,
     "registration.view_outcome": _ALL,
     "registration.view_cssevent": _ALL,
     "registration.view_registerimport": _ALL,
     "gateway.view_inboundfile": _ALL,
     "gateway.view_outboundfile": _ALL,
     "gateway.view_cssmessage": _ALL,
+    "gateway.view_notice": _ALL,
+    "gateway.change_cssmessage": (OPERATOR,),
+    "registration.change_cssevent": (OPERATOR,),
     # Cases
     "cases.view_case": _ALL,
     "cases.change_case": (OPERATOR, DISTRIBUTOR, MANAGER),
@@ -74,6 +82,7 @@ PERMISSIONS: dict[str, tuple[str, ...]] = {
     "reporting.answer_authorityrequest": (OPERATOR, MANAGER),
     # Parties and charges
     "parties.view_party": _ALL,
+    "parties.view_apikey": _SERVICE,
     "parties.view_charge": _SERVICE,
     "parties.log_charge": (OPERATOR, MANAGER),
     "parties.waive_charge": (MANAGER,),
