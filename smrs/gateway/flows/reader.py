@@ -147,7 +147,7 @@ def _split(
 
 def _body(header: Header, first: Line, lines: Iterator[Line]) -> Iterator[Record]:
     opening = list(islice(lines, 2))
-    flow = _structure(header.flow, opening)
+    flow = structure(header.flow, opening)
     faults, checksum = Faults(), envelopes.Checksum()
     nesting = _Nesting(flow, header.sender.role, faults)
     line, count, flow_count = first[0], 0, 0
@@ -176,7 +176,7 @@ def _body(header: Header, first: Line, lines: Iterator[Line]) -> Iterator[Record
     faults.refuse_if_any(_UNREADABLE)
 
 
-def _structure(flow: Flow, opening: Sequence[Line]) -> Flow:
+def structure(flow: Flow, opening: Sequence[Line]) -> Flow:
     """A flow with two structures says which it has in one of its first records."""
     if flow.alternative:
         when, other = flow.alternative
