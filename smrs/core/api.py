@@ -1,7 +1,8 @@
 """What every API route shares: problem+json errors, strict inputs, and paging by cursor.
 
 A route takes only the query parameters that its schema declares. It may set `largest_body`, in
-bytes, and `reads_only` if it reads by POST. `smrs.parties.api` enforces all three.
+bytes, `reads_only` if it reads by POST, and `cost` if it should count as several calls towards the
+rate limit. `smrs.parties.api` enforces them all.
 """
 
 import logging
@@ -11,6 +12,7 @@ from datetime import date, datetime
 from http import HTTPStatus
 from typing import IO, Any, TypeVar
 
+from django.core.exceptions import SuspiciousOperation
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, JsonResponse, UnreadablePostError
 from django.views.decorators.csrf import csrf_exempt
@@ -85,6 +87,8 @@ def problem_for(error: Exception, context: dict[str, Any]) -> JsonResponse | Non
         error = Problem(503, "unavailable", "The service cannot answer just now.", retry_after=30)
     elif isinstance(error, UnreadablePostError):
         error = Problem(400, "incomplete", "The body did not arrive whole.")
+    elif isinstance(error, SuspiciousOperation):
+        error = Problem(400, "unreadable", "The request has too many parts, or cannot be read.")
     usual: Response | None = views.exception_handler(error, context)
     if usual is None:
         return None
@@ -206,7 +210,7 @@ class Instant(serializers.DateTimeField):
     @staticmethod
     def _parse(text: str) -> datetime:
         # The + of an offset arrives as a space if the caller did not encode it.
-        return clock.parse_instant(re.sub(r"(?<=:\d\d) (?=\d\d:?\d\d$)|(?<=\d{3}) (?=\d\d:?\d\d$)", "+", text))
+        return clock.parse_instant(re.sub(r"(:[\d.]+) (?=\d\d:?\d\d$)", r"\1+", text[:100]))
 
 
 class NewestFirst(CursorPagination):

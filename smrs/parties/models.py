@@ -1,6 +1,8 @@
+from datetime import date, datetime
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
+from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
 from django.db.models import OuterRef, Q, Subquery
 
@@ -66,10 +68,20 @@ class Party(Audited):
     mpid = models.CharField("MPID", max_length=4)
     role = models.CharField(max_length=1)
     admitted_at = models.DateTimeField()
+    conditions = models.JSONField(default=list, blank=True, help_text="Those that staff checked.")
+    evidence = models.TextField(blank=True, default="")
+    leaving_date = models.DateField(null=True, blank=True, help_text="Its first day unserved.")
+    leaving_reason = models.TextField(blank=True, default="")
+    wound_up_at = models.DateTimeField(null=True, blank=True)  # Its keys and requests were ended.
 
     class Meta:
         ordering = ["mpid", "role"]
         verbose_name_plural = "parties"
+        permissions = [
+            ("admit_party", "Can admit a party"),
+            ("remove_party", "Can record that a party leaves"),
+            ("number_party", "Can set a party's sequence numbers"),
+        ]
         constraints = [
             models.UniqueConstraint(name="party_once", fields=["distributor", "mpid", "role"])
         ]
@@ -81,21 +93,90 @@ class Party(Audited):
     def party_id(self) -> PartyId:
         return PartyId(self.mpid, self.role)
 
+    def has_left(self, today: date) -> bool:
+        return bool(self.leaving_date and self.leaving_date <= today)
+
 
 class ApiKey(Audited):
     """Only the key's hash is kept. Its first characters tell keys apart."""
+
+    class Scope(models.TextChoices):
+        READ = "read", "Read only"
+        WRITE = "write", "Read and write"
 
     party = models.ForeignKey(Party, on_delete=models.PROTECT, related_name="keys")
     prefix = models.CharField(max_length=16)
     digest = models.CharField(max_length=64, unique=True)
     created_at = models.DateTimeField()
     revoked_at = models.DateTimeField(null=True, blank=True)
+    label = models.CharField(max_length=100, blank=True, default="")
+    scope = models.CharField(max_length=5, choices=Scope, default=Scope.WRITE)
+    expires_at = models.DateTimeField(null=True, blank=True)
+    replaces = models.OneToOneField(
+        "self", null=True, blank=True, on_delete=models.PROTECT, related_name="replacement"
+    )
 
     class Meta:
         verbose_name = "API key"
+        permissions = [
+            ("issue_apikey", "Can issue and rotate API keys"),
+            ("revoke_apikey", "Can revoke an API key"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.prefix}..."
+
+    def state(self, now: datetime) -> str:
+        if self.revoked_at:
+            return "revoked"
+        return "expired" if self.expires_at and self.expires_at <= now else "active"
+
+
+class KeyUse(models.Model):
+    """What changes with every call, kept apart from the key so that it makes no history."""
+
+    key = models.OneToOneField(
+        ApiKey, primary_key=True, on_delete=models.PROTECT, related_name="use"
+    )
+    last_used_at = models.DateTimeField(null=True)
+    minute_began_at = models.DateTimeField()  # By the database's clock, which never stands still.
+    calls = models.BigIntegerField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"use of key {self.pk}"
+
+
+class ApiCall(models.Model):
+    """Who asked for what. The database lets nothing change but `status`."""
+
+    # Unconstrained, since a constraint would lock the party's row at every call.
+    party = models.ForeignKey(
+        Party, on_delete=models.PROTECT, related_name="+", db_index=False, db_constraint=False
+    )
+    key = models.ForeignKey(
+        ApiKey, on_delete=models.PROTECT, related_name="+", db_index=False, db_constraint=False
+    )
+    called_at = models.DateTimeField()
+    method = models.TextField()
+    route = models.TextField()
+    subject = models.TextField(help_text="The MPAN, file or other record that the address names.")
+    address = models.TextField()
+    status = models.SmallIntegerField()
+
+    class Meta:
+        verbose_name = "API call"
+        default_permissions = ["view"]
+        indexes = [
+            models.Index(name="api_call_party", fields=["party", "id"]),
+            models.Index(name="api_call_subject", fields=["subject"], condition=~Q(subject="")),
+            BrinIndex(name="api_call_time", fields=["called_at"]),
+        ]
+
+    def __str__(self) -> str:
+        return f"call {self.pk}"
 
 
 class Service(models.TextChoices):
@@ -186,3 +267,22 @@ class Charge(Audited):
     @property
     def party_id(self) -> PartyId:
         return PartyId(self.mpid, self.role)
+
+
+class KeptAnswer(models.Model):
+    """Our answer to a request that had an Idempotency-Key, for when it comes again."""
+
+    party = models.ForeignKey(Party, on_delete=models.PROTECT, db_index=False, related_name="+")
+    key = models.CharField(max_length=255)
+    fingerprint = models.CharField(max_length=64, help_text="Of the route and the body.")
+    status = models.SmallIntegerField()
+    headers = models.JSONField()
+    body = models.BinaryField()
+    expires_at = models.DateTimeField(db_index=True)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(name="answer_once", fields=["party", "key"])]
+
+    def __str__(self) -> str:
+        return self.key
