@@ -68,6 +68,18 @@ def of_release_in_force(*, today: date, last_load_only: bool = False) -> Iterato
         yield
 
 
+@contextmanager
+def of_expiry(*, today: date, days: int) -> Iterator[None]:
+    """The same, for any code ever listed that is not valid on each of the days to come."""
+    release = queries.current_release()
+    before = f"""(
+        SELECT DISTINCT "table", key, date '{today}' AS from_date,
+            date '{today + days * _DAY}' AS to_date FROM {Entry._meta.db_table}
+    )"""
+    with _compared(before, staging.IN_FORCE, release.tables if release else (), today):
+        yield
+
+
 def rows(limit: int | None = None) -> Iterator[Invalid]:
     sql = "SELECT * FROM invalid ORDER BY mpan, invalid_from, item, code LIMIT %s"
     return map(Invalid._make, db.stream(sql, [limit]))

@@ -10,6 +10,7 @@ class RegistrationConfig(AppConfig):
         from registration.bulk import route as bulk
         from registration.channels import d0205, distributor_file, others
         from registration.css import setup as css
+        from registration.quality import surveys
         from smrs.core import work
         from smrs.parties import usecases as parties
 
@@ -24,5 +25,6 @@ class RegistrationConfig(AppConfig):
             work.Step("due", processor.catch_up, 40, "schedule", then=("replay", "dispatch", "css"))
         )
         work.register(work.Step("watch", watch.prompt, 90, "schedule", is_slow=True))
+        work.register(work.Step(surveys.STEP, surveys.make_due, 210, "bulk", is_slow=True))
         sending = ("replay", "settle", "dispatch", "css")
         work.register(work.Step("amendments", amendments.carry_on, 98, "bulk", then=sending))

@@ -23,6 +23,8 @@ class Outcome(models.Model):
     reasons = models.JSONField()
     warnings = models.JSONField()
     not_checked = models.JSONField()
+    # The reasons that the API gives instead, where the real ones would tell of another's point.
+    told = models.JSONField(null=True)
     # None if it was rejected, or asked only for what the register already held.
     change = models.ForeignKey(
         Change, null=True, on_delete=models.PROTECT, db_index=False, db_constraint=False
@@ -268,3 +270,46 @@ class Evidence(models.Model):
 
     def __str__(self) -> str:
         return self.description
+
+
+class Survey(models.Model):
+    """One look through a distributor's points for faults. Only the latest is kept."""
+
+    distributor = models.ForeignKey(Distributor, on_delete=models.PROTECT, related_name="+")
+    asked_at = models.DateTimeField()
+    made_at = models.DateTimeField(null=True)
+    # By check: its `count`, and its largest `groups`, each a name, a size and a first number.
+    results = models.JSONField(default=dict)
+
+    class Meta:
+        verbose_name = "data quality survey"
+        verbose_name_plural = "data quality"
+        permissions = [("request_survey", "Can ask for a data quality survey")]
+        constraints = [
+            models.UniqueConstraint(
+                name="survey_waits_once", fields=["distributor"], condition=models.Q(made_at=None)
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Survey of {self.distributor}"
+
+
+class Finding(models.Model):
+    """One row of a survey. Numbering them spares a page from counting or skipping any."""
+
+    survey = models.ForeignKey(
+        Survey, on_delete=models.CASCADE, db_index=False, db_constraint=False, related_name="+"
+    )
+    kind = models.CharField(max_length=30)
+    number = models.IntegerField()
+    mpan = MpanField("MPAN", null=True)
+    about = models.TextField()
+    detail = models.TextField()
+    day = models.DateField(null=True)
+
+    class Meta:
+        indexes = [models.Index(name="finding_order", fields=["survey", "kind", "number"])]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.number}"

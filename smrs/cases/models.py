@@ -1,3 +1,4 @@
+from django.conf import settings
 from django.db import models
 
 from smrs.core.models import Audited
@@ -14,9 +15,17 @@ class Case(Audited):
     opened_at = models.DateTimeField()
     due_at = models.DateTimeField()
     closed_at = models.DateTimeField(null=True, blank=True)
+    owner = models.ForeignKey(
+        settings.AUTH_USER_MODEL, null=True, blank=True, on_delete=models.PROTECT, related_name="+"
+    )
 
     class Meta:
         ordering = ["due_at", "id"]
+        indexes = [
+            models.Index(
+                name="case_open_by_due", fields=["due_at", "id"], condition=models.Q(closed_at=None)
+            )
+        ]
         constraints = [
             models.UniqueConstraint(
                 name="case_open_once", fields=["key"], condition=models.Q(closed_at=None)
@@ -25,3 +34,15 @@ class Case(Audited):
 
     def __str__(self) -> str:
         return self.title
+
+
+class Note(models.Model):
+    """What someone found or did about a case. It is never altered."""
+
+    case = models.ForeignKey(Case, on_delete=models.PROTECT, related_name="notes")
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, on_delete=models.PROTECT, related_name="+")
+    written_at = models.DateTimeField()
+    text = models.TextField()
+
+    def __str__(self) -> str:
+        return self.text

@@ -87,3 +87,13 @@ class Submission(models.Model):
 
     def __str__(self) -> str:
         return str(self.token)
+
+
+class Heartbeat(models.Model):
+    """When a step of this queue last finished."""
+
+    queue = models.CharField(max_length=30, primary_key=True)
+    at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.queue

@@ -4,7 +4,7 @@ from typing import Any
 
 from celery import shared_task
 
-from smrs.core import waking, work
+from smrs.core import heartbeats, waking, work
 
 logger = logging.getLogger(__name__)
 
@@ -23,6 +23,7 @@ def tick(is_slow: bool = False, **kwargs: Any) -> None:
 def run_step(name: str, **kwargs: Any) -> None:
     step = work.steps()[name]
     report = (step.without_waiting or step.run)()
+    heartbeats.record(step.queue)
     for message in report.done:
         logger.info(message)
     for message in report.failures:

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 
 from django.db import transaction
 
+from smrs.core import heartbeats
+
 
 @dataclass
 class Report:
@@ -48,7 +50,9 @@ def run_all(*, without: Collection[str] = ()) -> Iterator[Report]:
     pending = list(known)
     while pending:
         step = known[pending.pop(0)]
-        yield (report := step.run())
+        report = step.run()
+        heartbeats.record(step.queue)
+        yield report
         if report.done:
             pending = [name for name in known if name in pending or name in step.then]
 

@@ -52,6 +52,12 @@ class InboundFile(models.Model):
     arrived_at = models.DateTimeField()
     receipt_day = models.DateField()
     flow = models.CharField(max_length=5, blank=True)
+    is_json = models.BooleanField(
+        "sent as JSON",
+        db_default=False,
+        default=False,
+        help_text="It holds its flow's instructions as JSON Lines, from the API.",
+    )
     file_id = models.CharField(max_length=10, blank=True)
     sender_mpid = models.CharField(max_length=4, blank=True)
     sender_role = models.CharField(max_length=1, blank=True)
@@ -85,6 +91,8 @@ class InboundFile(models.Model):
                 condition=models.Q(status__in=["waiting", "held"]),
             ),
             models.Index(name="inbound_sender", fields=["sender_mpid", "id"]),
+            models.Index(name="inbound_day", fields=["receipt_day", "sender_mpid"]),
+            models.Index(name="inbound_file_id", fields=["file_id"]),
         ]
 
     def __str__(self) -> str:
@@ -172,7 +180,8 @@ class OutboundFile(Addressed):
         indexes = [
             models.Index(
                 name="outbound_undelivered", fields=["id"], condition=models.Q(delivered_at=None)
-            )
+            ),
+            models.Index(name="outbound_file_id", fields=["file_id"]),
         ]
 
     def __str__(self) -> str:
@@ -222,6 +231,26 @@ class DeliveryReceipt(models.Model):
 
     def __str__(self) -> str:
         return f"receipt for {self.file}"
+
+
+class Acknowledgement(models.Model):
+    """The recipient's own word that it has a file, or a copy of it."""
+
+    file = models.ForeignKey(
+        OutboundFile, on_delete=models.PROTECT, related_name="acknowledgements"
+    )
+    copy = models.OneToOneField(Copy, null=True, on_delete=models.PROTECT)
+    at = models.DateTimeField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                name="acknowledged_once", fields=["file"], condition=models.Q(copy=None)
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"acknowledgement of {self.file}"
 
 
 class Output(models.Model):

@@ -5,12 +5,14 @@ from typing import Any
 from django.conf import settings
 from django.contrib.postgres.constraints import ExclusionConstraint
 from django.contrib.postgres.fields import DateRangeField
+from django.contrib.postgres.indexes import GinIndex
+from django.contrib.postgres.search import SearchVectorField
 from django.db import models
 
 from smrs.core.fields import MpanField, TransactionIdField
 from smrs.core.models import history
-from smrs.parties.models import Distributor
-from smrs.register import items, timeline
+from smrs.parties.models import Distributor, Party
+from smrs.register import addresses, items, timeline
 
 
 def _column(item: items.Item) -> models.Field:
@@ -71,6 +73,10 @@ class MeteringPoint(models.Model):
     class Meta:
         indexes = [
             models.Index(name="point_postcode", fields=["postcode"]),
+            GinIndex(
+                models.Func(template=addresses.WORDS, output_field=SearchVectorField()),
+                name="point_address_words",
+            ),
             _where_set("point_uprn", "uprn"),
             _where_set("point_primary", "primary_mpan"),
             _where_set("point_shared_main", "shared_main_mpan"),
@@ -98,6 +104,15 @@ class Era(models.Model):
             ),
             models.Index(
                 name="era_default_llfc", fields=["point"], condition=models.Q(llfc_is_default="Y")
+            ),
+            # A party's points in MPAN order. Each of its possible places needs its own.
+            *(
+                models.Index(
+                    name=f"era_{place}",
+                    fields=[place, "point"],
+                    condition=models.Q(**{f"{place}__isnull": False}),
+                )
+                for place in ("supplier", *items.AGENTS)
             ),
         ]
         constraints = [
@@ -213,3 +228,31 @@ class Watermark(models.Model):
 
     def __str__(self) -> str:
         return f"transaction {self.transaction_id}"
+
+
+class Feed(models.Model):
+    """How far the settled Changes have been searched for one party's news."""
+
+    party = models.OneToOneField(Party, primary_key=True, on_delete=models.PROTECT)
+    searched_to = models.BigIntegerField(default=0)
+    last_number = models.BigIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return f"feed of {self.party}"
+
+
+class FeedEntry(models.Model):
+    """What one Change did to one party's view. A feed has its own numbers, so it has no gaps."""
+
+    feed = models.ForeignKey(Feed, on_delete=models.PROTECT, db_index=False, related_name="entries")
+    number = models.BigIntegerField()
+    mpan = MpanField("MPAN")
+    recorded_at = models.DateTimeField()
+    news = models.JSONField()
+
+    class Meta:
+        verbose_name_plural = "feed entries"
+        constraints = [models.UniqueConstraint(name="feed_number", fields=["feed", "number"])]
+
+    def __str__(self) -> str:
+        return f"entry {self.number} of the {self.feed}"

@@ -1,0 +1,1 @@
+"""The daily survey of the register for data that someone should put right."""
