@@ -1,5 +1,6 @@
 from django.db import models
 
+from smrs.core.fields import MpanField
 from smrs.gateway.models import InboundFile
 from smrs.parties.models import Distributor
 
@@ -58,6 +59,29 @@ class Entry(models.Model):
         return f"{self.table} {self.key}"
 
 
+class InvalidPoint(models.Model):
+    """A code that a release left invalid at a point, as things stood when it was loaded."""
+
+    release = models.ForeignKey(
+        Release, on_delete=models.PROTECT, db_index=False, related_name="invalid_points"
+    )
+    distributor = models.ForeignKey(
+        Distributor, on_delete=models.PROTECT, db_index=False, related_name="+"
+    )
+    mpan = MpanField("MPAN")
+    item = models.TextField()
+    code = models.TextField()
+    invalid_from = models.DateField()
+    supplier = models.CharField(max_length=4, blank=True)
+    table = models.CharField(max_length=50)
+
+    class Meta:
+        indexes = [models.Index(name="mdd_invalid_point", fields=["release", "mpan", "id"])]
+
+    def __str__(self) -> str:
+        return f"{self.mpan}: {self.item} {self.code}"
+
+
 class Acknowledgement(models.TextChoices):
     P0024 = "p0024"
     GATEWAY = "gateway"
@@ -92,6 +116,13 @@ class Receipt(models.Model):
     number = models.IntegerField(null=True)
     loaded_at = models.DateTimeField(null=True)
     warnings = models.JSONField(default=list)
+
+    class Meta:
+        verbose_name = "MDD set"
+        permissions = [
+            ("request_set", "Can ask the MDD manager for a set"),
+            ("choose_acknowledgement", "Can choose how sets are acknowledged"),
+        ]
 
     def __str__(self) -> str:
         return f"receipt of file {self.file_id}"

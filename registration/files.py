@@ -176,7 +176,7 @@ def _process_chunk(
         file.distributor,
         instructions,
         _context(file),
-        Cause(str(file.sender), route.channel.authority),
+        Cause(str(file.sender), route.channel.authority, user_id=file.entered_by_id),
         file=file,
         waiting=waiting_points(file, instructions, before=next(iter(holds), None)),
         replies=route.replies(file, entries),

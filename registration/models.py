@@ -3,6 +3,7 @@ from typing import Any
 from django.conf import settings
 from django.db import models
 
+from registration.uploads.models import PreviewLine, Upload  # noqa: F401
 from smrs.core.fields import MpanField
 from smrs.core.models import Audited
 from smrs.gateway.models import Blob, InboundFile
@@ -155,6 +156,14 @@ class BulkApplication(Audited):
     answer = models.TextField(blank=True)
     approved_at = models.DateTimeField(null=True)
     approval = models.TextField(blank=True)
+
+    class Meta:
+        verbose_name = "bulk change application"
+        permissions = [
+            ("record_bulkapplication", "Can record an application for a bulk change"),
+            ("answer_bulkapplication", "Can say whether the service can cope with a bulk change"),
+            ("approve_bulkapplication", "Can record the approval of a bulk change"),
+        ]
 
     def __str__(self) -> str:
         return f"application {self.pk} from {self.supplier}"

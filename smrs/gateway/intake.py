@@ -34,6 +34,7 @@ class Arrival:
     arrived_at: datetime
     sender: PartyId | None = None
     distributor: Distributor | None = None
+    entered_by_id: int | None = None
 
 
 def header_of(stream: IO[bytes]) -> Header | None:
@@ -56,6 +57,7 @@ def _check(stream: IO[bytes], arrival: Arrival) -> InboundFile:
     file = InboundFile(
         name=printable(arrival.name)[:255],
         route=arrival.route,
+        entered_by_id=arrival.entered_by_id,
         arrived_at=arrival.arrived_at,
         receipt_day=queries.calendar().receipt_day(arrival.arrived_at),
         distributor=arrival.distributor,

@@ -1,3 +1,4 @@
+from django.conf import settings
 from django.contrib.postgres.functions import RandomUUID
 from django.db import models
 
@@ -46,6 +47,14 @@ class InboundFile(models.Model):
     distributor = models.ForeignKey(Distributor, null=True, on_delete=models.PROTECT)
     name = models.TextField()
     route = models.TextField(help_text="How it came, or who brought it.")
+    entered_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL,
+        null=True,
+        on_delete=models.PROTECT,
+        db_index=False,
+        related_name="+",
+        help_text="The member of the distributor's staff whose own instructions these are.",
+    )
     blob = models.ForeignKey(Blob, on_delete=models.PROTECT, related_name="+")
     size = models.BigIntegerField()
     digest = models.CharField(max_length=64, blank=True)
@@ -77,6 +86,7 @@ class InboundFile(models.Model):
     processed_at = models.DateTimeField(null=True)
 
     class Meta:
+        permissions = [("retry_inboundfile", "Can have a failed file tried again at once")]
         constraints = [
             models.UniqueConstraint(
                 name="inbound_takes_effect_once",

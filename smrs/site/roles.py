@@ -31,6 +31,20 @@ PERMISSIONS: dict[str, tuple[str, ...]] = {
     "gateway.view_notice": _ALL,
     "gateway.change_cssmessage": (OPERATOR,),
     "registration.change_cssevent": (OPERATOR,),
+    "gateway.retry_inboundfile": (OPERATOR,),
+    # Uploads, and the distributor's forms
+    "registration.view_upload": _ALL,
+    "registration.decide_upload": (OPERATOR, DISTRIBUTOR),
+    "registration.upload_flow": (OPERATOR,),
+    "registration.upload_css": (OPERATOR,),
+    "registration.change_points": (DISTRIBUTOR,),
+    "registration.import_register": (OPERATOR,),
+    "registration.load_mdd": (OPERATOR,),
+    # Bulk changes
+    "registration.view_bulkapplication": _SERVICE,
+    "registration.record_bulkapplication": (OPERATOR, MANAGER),
+    "registration.answer_bulkapplication": (MANAGER,),
+    "registration.approve_bulkapplication": (OPERATOR, MANAGER),
     # Cases
     "cases.view_case": _ALL,
     "cases.change_case": (OPERATOR, DISTRIBUTOR, MANAGER),
@@ -40,6 +54,10 @@ PERMISSIONS: dict[str, tuple[str, ...]] = {
     # MDD
     "mdd.view_entry": _ALL,
     "mdd.view_release": _ALL,
+    "mdd.view_invalidpoint": _ALL,
+    "mdd.view_receipt": _SERVICE,
+    "mdd.request_set": (OPERATOR,),
+    "mdd.choose_acknowledgement": (MANAGER,),
     # Refreshes and failed files
     "refreshes.view_request": _SERVICE,
     "refreshes.view_allocation": _SERVICE,
@@ -104,6 +122,8 @@ PERMISSIONS: dict[str, tuple[str, ...]] = {
 
 # These affect every distributor, so they count only for someone who has every distributor.
 INSTALLATION_WIDE = {
+    "mdd.choose_acknowledgement",
+    "registration.load_mdd",
     "core.add_holiday",
     "core.change_holiday",
     "core.delete_holiday",
