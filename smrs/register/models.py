@@ -202,6 +202,14 @@ class Change(models.Model):
         indexes = [
             models.Index(name="change_transaction", fields=["transaction_id"]),
             _where_set("change_file", "inbound_file"),
+            # The audit reads in this order. Each only ever grows at its end, or at an actor's.
+            models.Index(name="change_time", fields=["recorded_at", "id"]),
+            models.Index(name="change_actor", fields=["actor", "recorded_at", "id"]),
+            models.Index(
+                name="change_manual",
+                fields=["recorded_at", "id"],
+                condition=models.Q(user__isnull=False),
+            ),
         ]
 
     def __str__(self) -> str:

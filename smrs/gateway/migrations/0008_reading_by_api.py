@@ -5,22 +5,44 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('gateway', '0007_index_file_ids'),
+        ("gateway", "0007_index_file_ids"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='Acknowledgement',
+            name="Acknowledgement",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('at', models.DateTimeField()),
-                ('copy', models.OneToOneField(null=True, on_delete=django.db.models.deletion.PROTECT, to='gateway.copy')),
-                ('file', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='acknowledgements', to='gateway.outboundfile')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("at", models.DateTimeField()),
+                (
+                    "copy",
+                    models.OneToOneField(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, to="gateway.copy"
+                    ),
+                ),
+                (
+                    "file",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="acknowledgements",
+                        to="gateway.outboundfile",
+                    ),
+                ),
             ],
             options={
-                'constraints': [models.UniqueConstraint(condition=models.Q(('copy', None)), fields=('file',), name='acknowledged_once')],
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("copy", None)),
+                        fields=("file",),
+                        name="acknowledged_once",
+                    )
+                ],
             },
         ),
     ]
