@@ -11,6 +11,7 @@ class RegistrationConfig(AppConfig):
         from registration.channels import d0205, distributor_file, others
         from registration.css import setup as css
         from registration.quality import surveys
+        from smrs.cases import pages
         from smrs.core import work
         from smrs.parties import usecases as parties
 
@@ -26,5 +27,6 @@ class RegistrationConfig(AppConfig):
         )
         work.register(work.Step("watch", watch.prompt, 90, "schedule", is_slow=True))
         work.register(work.Step(surveys.STEP, surveys.make_due, 210, "bulk", is_slow=True))
+        pages.OWN_PAGES[amendments.CASE_PREFIX] = self.get_model("Amendment")
         sending = ("replay", "settle", "dispatch", "css")
-        work.register(work.Step("amendments", amendments.carry_on, 98, "bulk", then=sending))
+        work.register(work.Step(amendments.STEP, amendments.carry_on, 98, "bulk", then=sending))

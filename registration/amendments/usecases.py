@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from datetime import datetime, time
+from datetime import date, datetime, time
 from typing import IO, Any, NamedTuple
 
 from django.db import transaction
@@ -13,10 +13,11 @@ from registration.amendments.corrections import Correction
 from registration.models import AmendedPoint, Amendment, Evidence
 from registration.rules.amendment import PROMPTS
 from smrs.cases import usecases as cases
-from smrs.core import clock, db, queries
+from smrs.cases.models import Case
+from smrs.core import clock, db, queries, work
 from smrs.core.errors import FAULTS_SHOWN, Refused, counted, printable
 from smrs.core.work import Report
-from smrs.gateway import blobs
+from smrs.gateway import documents
 from smrs.gateway.models import InboundFile
 from smrs.parties import charges
 from smrs.parties import queries as parties
@@ -28,7 +29,8 @@ Status, State = Amendment.Status, AmendedPoint.State
 
 AT_ONCE = 500  # Points. An amendment of more is checked and applied by `smrs work`.
 MOST_CORRECTIONS = 50
-LARGEST_EVIDENCE_MB = 10
+CASE_PREFIX = "amendment"
+STEP = "amendments"
 
 
 class Grounds(NamedTuple):
@@ -102,29 +104,19 @@ def attach(
 ) -> Evidence:
     """A document, or a reference to one. A supplier's written agreement must be the document."""
     amendment = _locked(number, Status.DRAFT, Status.PROPOSED)
-    content = stream.read((LARGEST_EVIDENCE_MB << 20) + 1) if stream else b""
     faults = [] if description.strip() else ["Say what the evidence is."]
-    if stream and not 0 < len(content) <= LARGEST_EVIDENCE_MB << 20:
-        faults.append(f"The file must not be empty, or larger than {LARGEST_EVIDENCE_MB} MB.")
     if agreement_of and not stream:
         faults.append("A supplier's agreement must be in writing: attach it.")
     if faults:
         raise Refused("The evidence was not kept:", faults)
-    evidence = Evidence(
+    return Evidence.objects.create(
         amendment=amendment,
         description=printable(" ".join(description.split())),
         agreement_of=agreement_of,
         added_by=user,
         added_at=now,
+        **(documents.keep(stream, name) if stream else {}),
     )
-    if stream:
-        writer = blobs.Writer()
-        writer.write(content)
-        writer.flush()
-        evidence.blob, evidence.size = writer.blob, writer.size
-        evidence.name = printable(name)[:255]
-    evidence.save()
-    return evidence
 
 
 def obstacles(amendment: Amendment) -> list[str]:
@@ -171,6 +163,11 @@ def propose(number: int, *, user: Any, now: datetime) -> Amendment:
     return amendment
 
 
+def may_approve(amendment: Amendment, user: Any, *, today: date) -> bool:
+    is_another = user != amendment.proposed_by
+    return bool(is_another or queries.options_on(today).second_approver != "required")
+
+
 @transaction.atomic
 def approve(number: int, *, seen: str, user: Any, now: datetime) -> Amendment:
     """`seen` is the `digest` of the dry run that the approver read.
@@ -178,8 +175,7 @@ def approve(number: int, *, seen: str, user: Any, now: datetime) -> Amendment:
     If it would now do something else, it stays proposed, with its new dry run to be read.
     """
     amendment = _locked(number, Status.PROPOSED)
-    options = queries.options_on(clock.london_date(now))
-    if user == amendment.proposed_by and options.second_approver == "required":
+    if not may_approve(amendment, user, today=clock.london_date(now)):
         raise Refused("Someone other than its proposer must approve it.")
     if is_small := amendment.points.count() <= AT_ONCE:
         _check_afresh(amendment, now)
@@ -190,6 +186,8 @@ def approve(number: int, *, seen: str, user: Any, now: datetime) -> Amendment:
     _decide(amendment, Status.APPROVED, user, "", now)
     while is_small and _apply_some(amendment, now):
         pass
+    for step in work.steps()[STEP].then if is_small else [STEP]:
+        work.wake(step)
     return amendment
 
 
@@ -209,6 +207,18 @@ def withdraw(number: int, *, user: Any, now: datetime) -> Amendment:
 @transaction.atomic
 def check_again(number: int, *, now: datetime) -> Amendment:
     return _check_afresh(_locked(number, Status.DRAFT, Status.PROPOSED), now)
+
+
+def follow_up(amendment: Amendment) -> Case | None:
+    """The open case that lists what an applied amendment left to staff."""
+    if amendment.status != Status.APPLIED:
+        return None
+    return Case.objects.filter(key=_key(amendment), closed_at=None).first()
+
+
+@transaction.atomic
+def mark_followed_up(number: int, *, now: datetime) -> None:
+    cases.close_case(_key(_locked(number, Status.APPLIED)), now=now)
 
 
 def carry_on() -> Report:
@@ -236,6 +246,7 @@ def _check_afresh(amendment: Amendment, now: datetime) -> Amendment:
     amendment.digest = ""
     if amendment.points.update(state=State.UNCHECKED) > AT_ONCE:
         amendment.save()
+        work.wake(STEP)
     else:
         while _check_some(amendment, now):
             pass
@@ -353,4 +364,4 @@ def _decide(amendment: Amendment, status: str, user: Any, note: str, now: dateti
 
 
 def _key(amendment: Amendment) -> str:
-    return f"amendment {amendment.pk}"
+    return f"{CASE_PREFIX} {amendment.pk}"

@@ -26,6 +26,7 @@ class Done(NamedTuple):
 class ActionForm(forms.Form):
     """`record` is None for an action on a whole list. `user` is who is filling it in."""
 
+    template = "office/action.html"
     token = forms.UUIDField(widget=forms.HiddenInput, initial=uuid.uuid4)
 
     def __init__(self, *args: Any, record: Any = None, user: Any = None, **kwargs: Any) -> None:
@@ -67,9 +68,7 @@ def respond(request: HttpRequest, action: Action, record: Any, back: str) -> Htt
         form = action.form(record=record, user=request.user, initial=_given(request, action))
     context = {"title": action.title, "action": action, "form": form, "back": back}
     request.current_app = admin.site.name
-    return TemplateResponse(
-        request, "office/action.html", admin.site.each_context(request) | context
-    )
+    return TemplateResponse(request, form.template, admin.site.each_context(request) | context)
 
 
 def _given(request: HttpRequest, action: Action) -> dict[str, str]:

@@ -28,6 +28,12 @@ NAVIGATION: list[dict[str, Any]] = [
         ]
     },
     {
+        "title": "Correct and audit",
+        "items": [
+            _list("Amendments", "edit_note", "registration.amendment"),
+        ],
+    },
+    {
         "title": "Trace a message",
         "items": [
             _list("Inbound files", "inbox", "gateway.inboundfile"),
@@ -94,7 +100,7 @@ NAVIGATION: list[dict[str, Any]] = [
             _list("Holidays", "event", "core.holiday"),
             _list("Settings", "tune", "core.setting"),
             _list("Users", "person", "auth.user"),
-            _list("Groups", "group", "auth.group"),
+            _page("Roles", "group", "roles", "auth.view_user"),
         ],
     },
 ]

@@ -49,6 +49,8 @@ PERMISSIONS: dict[str, tuple[str, ...]] = {
     "cases.view_case": _ALL,
     "cases.change_case": (OPERATOR, DISTRIBUTOR, MANAGER),
     # Amendments: no role both proposes and approves.
+    "registration.view_amendment": _ALL,
+    "registration.view_evidence": _SERVICE,
     "registration.propose_amendment": (OPERATOR,),
     "registration.approve_amendment": (MANAGER,),
     # MDD

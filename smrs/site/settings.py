@@ -1,6 +1,7 @@
 """Settings, all from the environment. docs/operating.md lists the variables."""
 
 import os
+from datetime import timedelta
 from pathlib import Path
 
 from smrs.site import environment, mail
@@ -15,6 +16,7 @@ SMRS_APPS = [
     "smrs.cases",
     "smrs.register",
     "smrs.gateway",
+    "smrs.desk",
     "mdd",
     "registration",
     "refreshes",
@@ -44,7 +46,11 @@ INSTALLED_APPS = [
     "django.contrib.postgres",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "axes",
     "django_filters",
+    "django_otp",
+    "django_otp.plugins.otp_static",
+    "django_otp.plugins.otp_totp",
     "drf_spectacular",
     "drf_spectacular_sidecar",
     "rest_framework",
@@ -59,7 +65,9 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "smrs.site.logins.gate.Middleware",
     "simple_history.middleware.HistoryRequestMiddleware",
+    "smrs.parties.api.log_status",
 ]
 ROOT_URLCONF = "smrs.site.urls"
 
@@ -94,6 +102,25 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = "admin:login"
 LOGIN_REDIRECT_URL = "admin:index"
+SESSION_COOKIE_AGE = 12 * 60 * 60
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "smrs.site.logins.backends.Password",
+    "smrs.site.logins.backends.Provider",
+]
+SMRS_OIDC = environment.provider()
+
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=30)
+AXES_LOCKOUT_PARAMETERS = ["username"]
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_SENSITIVE_PARAMETERS = ["code", "state"]
+AXES_DISABLE_ACCESS_LOG = True
+AXES_ENABLE_ADMIN = AXES_VERBOSE = False
+# Our forms explain a lock-out in place of its middleware, and addresses play no part in one.
+SILENCED_SYSTEM_CHECKS = ["axes.W002", "axes.W006"]
+OTP_TOTP_ISSUER = "smrs"
+OTP_TOTP_THROTTLE_FACTOR = OTP_STATIC_THROTTLE_FACTOR = 0  # A wrong code counts to a lock-out.
 
 _MAIL = mail.server()
 EMAIL_BACKEND, EMAIL_HOST, EMAIL_PORT = _MAIL.backend, _MAIL.host, _MAIL.port
@@ -129,11 +156,13 @@ UNFOLD = {
             "950": "#142447",
         }
     },
+    "LOGIN": {"form": "smrs.site.logins.forms.PasswordForm"},
     "ENVIRONMENT": "smrs.site.admin.sandbox.marker",
     "DASHBOARD_CALLBACK": "registration.admin.today.context",
     "SIDEBAR": {"navigation": NAVIGATION},
 }
 
+SMRS_API_CALLS_A_MINUTE = environment.number("SMRS_API_CALLS_A_MINUTE", 60_000)
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["smrs.parties.api.KeyAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["smrs.parties.api.IsParty"],
@@ -141,7 +170,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PARSER_CLASSES": ["smrs.core.api.StrictJson"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "smrs.core.api.NewestFirst",
-    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "DEFAULT_SCHEMA_CLASS": "smrs.core.schema.AutoSchema",
     "EXCEPTION_HANDLER": "smrs.core.api.problem_for",
     "URL_FORMAT_OVERRIDE": None,
 }

@@ -1,0 +1,1 @@
+"""The service desk: outages, queries and incidents, contacts, readiness and restore tests."""

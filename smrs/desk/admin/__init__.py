@@ -1,0 +1,1 @@
+"""The service desk's pages. Importing each module registers its own."""

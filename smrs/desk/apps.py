@@ -1,0 +1,12 @@
+from django.apps import AppConfig
+
+
+class DeskConfig(AppConfig):
+    name = "smrs.desk"
+    verbose_name = "Service desk"
+
+    def ready(self) -> None:
+        from smrs.cases import pages
+        from smrs.desk.models import Outage, Query
+
+        pages.OWN_PAGES.update({Outage.CASE_PREFIX: Outage, Query.CASE_PREFIX: Query})
