@@ -18,7 +18,7 @@ from smrs.core.admin import Context, ReadOnlyAdmin, page
 from smrs.core.errors import BadValue, Refused, counted, quoted
 from smrs.gateway.css import outbound
 from smrs.gateway.models import CssMessage
-from smrs.parties.models import Distributor
+from smrs.parties import staff
 
 State = CssMessage.State
 _TONES = {
@@ -199,7 +199,7 @@ class CssMessageAdmin(CssAdmin):
         again, actor = "again" in request.POST, request.user.get_username()
         count = sum(
             missing.request_resends(one, again=again, actor=actor, now=clock.now())
-            for one in Distributor.objects.all()
+            for one in staff.distributors_of(request.user)
         )
         messages.success(request, f"Queued {counted(count, 'resend request')}.")
         return redirect("admin:missing-switches")
@@ -207,7 +207,9 @@ class CssMessageAdmin(CssAdmin):
     def refresh_view(self, request: HttpRequest) -> HttpResponse:
         def act() -> str:
             named = _mpans_in(request.POST.get("mpans", ""))
-            count = requests.refresh(named, actor=request.user.get_username())
+            count = requests.refresh(
+                named, actor=request.user.get_username(), within=staff.distributors_of(request.user)
+            )
             return f"Queued {counted(count, 'refresh request')}."
 
         _attempt(request, act)
@@ -237,7 +239,8 @@ def _mpans_in(text: str) -> list[str]:
 
 @page("missing-switches", template="office/css/missing.html", permission="gateway.view_cssmessage")
 def missing_switches(request: HttpRequest) -> Context:
-    section = listing.section(request, "switches", missing.overdue(clock.now()))
+    theirs = staff.narrow(missing.overdue(clock.now()), request.user, "point__distributor")
+    section = listing.section(request, "switches", theirs)
     return {
         "title": "Missing switches",
         "section": section,

@@ -58,9 +58,13 @@ def queue(distributor: Distributor, entries: Sequence[Entry], *, actor: str) -> 
 
 
 @transaction.atomic
-def refresh(mpans: Collection[str], *, actor: str) -> int:
-    """Ask what CSS holds of each point. Raises `Refused` if any is not in the register."""
+def refresh(
+    mpans: Collection[str], *, actor: str, within: Iterable[Distributor] | None = None
+) -> int:
+    """Ask what CSS holds of each point. Raises `Refused` if any is not in those registers."""
     points = MeteringPoint.objects.filter(mpan__any=db.numbers(mpans))
+    if within is not None:
+        points = points.filter(distributor__in=within)
     owners = dict(points.values_list("mpan", "distributor"))
     if unknown := sorted(set(mpans) - set(owners)):
         raise Refused("Nothing was asked for. These are not in the register:", unknown)

@@ -17,6 +17,7 @@ from smrs.parties.models import Distributor
 from smrs.register import reading
 from smrs.register.models import Change
 from smrs.register.timeline import Status
+from smrs.site import accounts, roles
 
 logger = logging.getLogger(__name__)
 
@@ -25,6 +26,7 @@ POINTS = 3000
 DAYS = 14
 RECENT_SWITCHES = 0.15  # So that suppliers have gains by which to share the damages.
 USERNAME = "demo"
+ROLE_LOGINS = {role: f"demo-{role}" for role in roles.MEANINGS}
 
 
 class Access(NamedTuple):
@@ -64,14 +66,25 @@ def _script(distributor: Distributor, today: date) -> play.Script:
     return play.Script(RECENT_SWITCHES, cut_off, each_morning)
 
 
+def _add_roles(password: str, *, now: datetime) -> None:
+    for role, username in ROLE_LOGINS.items():
+        if user := get_user_model().objects.filter(username=username).first():
+            accounts.set_password(user, password, by=USERNAME, now=now)
+        else:
+            distributors = list(Distributor.objects.all())
+            details = accounts.Details(f"Demo {role.capitalize()}", "", [role], distributors)
+            accounts.add(username, details, password=password, by=USERNAME, now=now)
+
+
 def grant_access(*, now: datetime) -> Access:
-    """A staff login with a new password, and a key for a supplier with a changed point."""
+    """Staff logins with one new password, and a key for a supplier with a changed point."""
     opening.require_sandbox()
     rights = {"is_staff": True, "is_superuser": True}
     user, _ = get_user_model().objects.get_or_create(username=USERNAME, defaults=rights)
-    password = secrets.token_hex(8)
+    password = secrets.token_hex(7) + secrets.choice("abcdef")  # Never all digits.
     user.set_password(password)
     user.save()
+    _add_roles(password, now=now)
     today = clock.london_date(now)
     for change in Change.objects.filter(inbound_file__flow="D0205").order_by("-id")[:100]:
         party = PartyId.parse(change.actor)

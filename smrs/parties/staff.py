@@ -1,10 +1,12 @@
 """Which distributors' records a member of staff may see (BSCP501 2.10)."""
 
+from datetime import datetime
 from typing import Any, TypeVar
 
+from django.contrib.auth.models import User
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from smrs.parties.models import Distributor, Grant
+from smrs.parties.models import AccessChange, Distributor, Grant
 
 Rows = TypeVar("Rows", bound=QuerySet[Any, Any])
 
@@ -45,3 +47,25 @@ def _limit(user: Any) -> list[int] | None:
         user._distributor_limit = None if all(held.values()) else [pk for pk in held if held[pk]]
     limit: list[int] | None = user._distributor_limit
     return limit
+
+
+def colleagues_of(user: Any) -> QuerySet[User]:
+    """Everyone who may see any of the records that they may."""
+    if sees_all(user):
+        return User.objects.all()
+    sharing = narrow(Grant.objects.all(), user).values("user")
+    return User.objects.filter(Q(pk__in=sharing) | Q(pk=user.pk) | Q(is_superuser=True))
+
+
+def access_changes(user: Any) -> QuerySet[AccessChange]:
+    """Who changed what of their colleagues' access, newest first."""
+    changes = AccessChange.objects.filter(user__in=colleagues_of(user))
+    return changes.select_related("user").order_by("-id")
+
+
+def record(
+    user: User, what: str, before: str = "", after: str = "", *, actor: str, now: datetime
+) -> None:
+    AccessChange.objects.create(
+        user=user, what=what, before=before, after=after, changed_by=actor, changed_at=now
+    )

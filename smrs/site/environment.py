@@ -1,10 +1,11 @@
 """What the environment variables say. Each default is the safe one."""
 
 import os
+import re
 import secrets
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import dj_database_url
 import platformdirs
@@ -16,6 +17,13 @@ from smrs.site.programs import is_root
 
 def flag(name: str) -> bool:
     return os.environ.get(name, "").lower() in {"1", "true", "yes", "on"}
+
+
+def number(name: str, usual: int) -> int:
+    text = os.environ.get(name, "").strip() or str(usual)
+    if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text)):
+        raise Refused(f"{name} must be a whole number from 1 to 999999999.")
+    return int(text)
 
 
 def listed(name: str) -> list[str]:
@@ -73,3 +81,25 @@ def database() -> dict[str, Any]:
         return dict(dj_database_url.parse(url))
     except ValueError:
         raise Refused("DATABASE_URL cannot be read. Percent-encode any odd characters.") from None
+
+
+class Provider(NamedTuple):
+    issuer: str
+    client_id: str
+    client_secret: str
+
+
+def provider() -> Provider | None:
+    """The OpenID Connect provider, if there is one."""
+    given = {
+        name: os.environ.get(name, "")
+        for name in (f"SMRS_OIDC_{field.upper()}" for field in Provider._fields)
+    }
+    if not any(given.values()):
+        return None
+    if missing := [name for name, value in given.items() if not value]:
+        raise Refused(f"Single sign-on also needs {' and '.join(missing)}.")
+    found = Provider(*given.values())
+    if not re.match(r"https://\w|http://(localhost|127\.0\.0\.1)(:\d+)?(/|$)", found.issuer):
+        raise Refused("SMRS_OIDC_ISSUER must start with https://.")
+    return found

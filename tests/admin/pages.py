@@ -3,6 +3,8 @@
 from html.parser import HTMLParser
 
 from django.urls import reverse
+from django_otp import DEVICE_ID_SESSION_KEY
+from django_otp.plugins.otp_totp.models import TOTPDevice
 
 _UNCLOSED = {"br", "hr", "img", "input", "link", "meta"}
 _BLOCKS = {"br", "dd", "div", "dt", "h2", "h3", "li", "p", "td", "th"}
@@ -73,11 +75,15 @@ def parse(response):
 
 
 class Reader:
-    """Someone logged in to the back office."""
+    """Someone logged in to the back office, with the second factor that a live one asks for."""
 
     def __init__(self, client, user):
         self.client, self.user = client, user
         client.force_login(user)
+        session = client.session
+        device, _ = TOTPDevice.objects.get_or_create(user=user)
+        session[DEVICE_ID_SESSION_KEY] = device.persistent_id
+        session.save()
 
     def follow(self, address, **parameters):
         return parse(self.client.get(address, parameters or None))

@@ -15,7 +15,7 @@ from tests.factories import MPAN, TODAY, change, mpan, row
 from tests.reporting import lateness
 
 LISTS = {
-    "auth_user": 5,
+    "auth_user": 10,
     "cases_case": 5,
     "core_holiday": 7,
     "core_setting": 6,

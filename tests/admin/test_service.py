@@ -3,7 +3,6 @@
 from datetime import date
 
 import pytest
-from django.contrib.auth.models import User
 
 from registration.models import RegisterImport
 from registration.rules import BOOKS
@@ -158,16 +157,6 @@ class TestTheRuleCatalogue:
         assert {cells[0]: cells[4].endswith("Additional") for cells in rows} == {
             code: rule.is_additional for book in BOOKS.values() for code, rule in book.rules.items()
         }
-
-
-class TestUsers:
-    def test_one_can_be_added(self, boss):
-        password = "a long enough phrase"
-        data = {"username": "new", "password1": password, "password2": password}
-
-        boss.post("auth_user_add", data=data)
-
-        assert User.objects.get(username="new").check_password(password)
 
 
 class TestTheSandboxMarker:

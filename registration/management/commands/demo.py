@@ -17,4 +17,4 @@ class Command(serve.Command):
         notes = [f"Login:       {access.username}", f"Password:    {access.password}"]
         if access.key:
             notes += [f"API key:     {access.key} ({access.party})", f"Try MPAN:    {access.mpan}"]
-        return notes
+        return [*notes, f"Roles:       {', '.join(demo.ROLE_LOGINS.values())} (same password)"]

@@ -2,8 +2,8 @@
 
 from django.http import HttpRequest
 
-from smrs.core import queries
+from smrs.site.logins import gate
 
 
 def marker(request: HttpRequest) -> tuple[str, str] | None:
-    return ("Sandbox", "warning") if queries.is_sandbox() else None
+    return ("Sandbox", "warning") if gate.is_sandbox(request) else None

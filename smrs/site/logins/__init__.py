@@ -1,0 +1,1 @@
+"""Proving who a member of staff is: passwords, lock-out, a second factor and OpenID Connect."""
