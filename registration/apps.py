@@ -5,7 +5,7 @@ class RegistrationConfig(AppConfig):
     name = "registration"
 
     def ready(self) -> None:
-        from registration import distributor_ids, files, mdd_impact, processor, watch
+        from registration import distributor_ids, files, mdd_impact, meanings, processor, watch
         from registration.amendments import usecases as amendments
         from registration.bulk import route as bulk
         from registration.channels import d0205, distributor_file, others
@@ -21,6 +21,7 @@ class RegistrationConfig(AppConfig):
             files.register(files.Route(channel))
         css.install()
         mdd_impact.install()
+        meanings.install()
         parties.DISTRIBUTOR_CHECKS.append(distributor_ids.problem)
         work.register(
             work.Step("due", processor.catch_up, 40, "schedule", then=("replay", "dispatch", "css"))

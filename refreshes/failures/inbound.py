@@ -8,12 +8,13 @@ from typing import IO
 
 from django.db import transaction
 
-from refreshes.failures import d0023, p0035, receipts
+from refreshes.failures import codes, d0023, p0035, receipts
 from refreshes.models import Failure, FailureStep
 from smrs.core import clock
 from smrs.core.errors import Faults
 from smrs.core.progress import Progress
 from smrs.gateway import blobs
+from smrs.gateway.flows import decoding
 from smrs.gateway.handlers import HANDLERS, Handler, Touched
 from smrs.gateway.messages import DELIVERY_RECEIPTS
 from smrs.gateway.models import Blob, InboundFile
@@ -22,6 +23,7 @@ Take = Callable[[InboundFile, IO[bytes], Faults, datetime], None]
 
 
 def install() -> None:
+    decoding.MEANINGS["J1361"] = codes.meaning
     for flow, count, take in (
         (DELIVERY_RECEIPTS, receipts.count, receipts.take),
         ("D0023", d0023.count, d0023.take),

@@ -1,6 +1,5 @@
 """The messages from and to the Central Switching Service, and the switches that are missing."""
 
-import json
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -221,7 +220,6 @@ class CssMessageAdmin(CssAdmin):
         return {
             "state": self.standing(record),
             "result": self.result(record),
-            "data": json.dumps(json.loads(record.data), indent=2),
             "answers": answers.order_by("id"),
             "may_act": record.state == State.REJECTED and self.has_act_permission(request),
         }

@@ -1,9 +1,11 @@
 """What an instruction did, or why it was rejected, in words."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from registration.models import Outcome
 from registration.rules import BOOKS
+from registration.rules.advice import ADVICE
 from registration.rules.reasons import BY_DATA_ITEM
 from smrs.register import items
 from smrs.register.models import Change
@@ -17,11 +19,24 @@ _MEANINGS = {
 
 
 def reasons(outcome: Outcome) -> list[dict[str, Any]]:
+    return explained(outcome.reasons)
+
+
+def explained(found: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """Each reason with its code's `meaning`, and `advice` on what to send instead."""
     return [
-        {**one, "meaning": _MEANINGS.get(one["rule"], {}).get(one["code"], "")}
-        for one in outcome.reasons
+        {
+            **one,
+            "meaning": _MEANINGS.get(one["rule"], {}).get(one["code"], ""),
+            "advice": ADVICE.get(one["rule"], ""),
+        }
+        for one in found
     ]
 
 
 def edits(change: Change) -> list[dict[str, Any]]:
-    return [{**one, "label": _LABELS.get(one["item"], one["item"])} for one in change.summary]
+    return labelled(change.summary)
+
+
+def labelled(summary: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    return [{**one, "label": _LABELS.get(one["item"], one["item"])} for one in summary]

@@ -5,14 +5,20 @@ from typing import Any, NamedTuple
 from django.contrib import admin
 from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest
+from django.urls import reverse
 
-from registration.admin import findings
+from registration import files
+from registration.admin import findings, layouts
 from registration.models import Hold, Outcome
-from smrs.core import listing, markup, mpans
+from smrs.core import clock, listing, markup, mpans
+from smrs.core.actions import Action, ActionForm, Done
 from smrs.core.admin import Context
 from smrs.core.errors import BadValue
+from smrs.gateway import processing
 from smrs.gateway.admin import stored
+from smrs.gateway.handlers import HANDLERS
 from smrs.gateway.models import InboundFile, OutboundFile
+from smrs.register.models import Change
 
 Status = InboundFile.Status
 
@@ -46,6 +52,22 @@ class Fate(listing.Tabs):
     }
 
 
+def _retry(request: HttpRequest, file: InboundFile, values: dict[str, Any]) -> Done:
+    processing.retry(file, now=clock.now())
+    return Done("It will be tried again as soon as a worker is free.")
+
+
+_RETRY = Action(
+    "retry",
+    "Try again now",
+    "gateway.retry_inboundfile",
+    ActionForm,
+    _retry,
+    "It carries on from where it stopped, so nothing in it is applied twice.",
+    suits=lambda file: bool(file.retry_at),
+)
+
+
 @admin.register(InboundFile)
 class InboundFileAdmin(stored.StoredFileAdmin):
     list_display = ["name", "state", "result", "flow", "sent_by", "identifier", "arrived"]
@@ -54,6 +76,7 @@ class InboundFileAdmin(stored.StoredFileAdmin):
     search_help_text = "Sender, flow, file id, name or MPAN"
     when_empty = "No file has arrived yet."
     page_template = "office/inbound.html"
+    record_actions = [_RETRY]
 
     @admin.display(description="Status")
     def state(self, file: InboundFile) -> str:
@@ -88,19 +111,35 @@ class InboundFileAdmin(stored.StoredFileAdmin):
         return queryset.filter(pk__in={*decided, *held}), False
 
     def page_context(self, request: HttpRequest, record: InboundFile) -> Context:
-        line = listing.number_in(request.GET.get("line"))
         context: Context = {
             "status": self.state(record),
             "flow_title": stored.flow_title(record.flow),
-            "line": line,
-            "excerpt": stored.excerpt(record.blob_id, around=line),
-        }
+            "undo": _undo_address(request, record),
+        } | stored.text_context(
+            request,
+            record.blob_id,
+            columns=layouts.COLUMNS.get(record.flow),
+            faults=record.faults,
+            distributor_mpid=record.distributor.mpid if record.distributor else "",
+        )
         if record.received and record.status != Status.REFUSED:
-            if request.user.has_perm("registration.view_outcome"):
-                context |= _instructions(request, record, line)
+            if record.flow in files.ROUTES and request.user.has_perm("registration.view_outcome"):
+                context |= _instructions(request, record, context["line"])
             if request.user.has_perm("gateway.view_notice"):
                 context["replies"] = _replies(record)
+            touched = HANDLERS[record.flow].touched
+            if touched and request.user.has_perm("refreshes.view_failure"):
+                context["failures"] = listing.section(request, "failures", touched(record))
         return context
+
+
+def _undo_address(request: HttpRequest, file: InboundFile) -> str:
+    is_offered = (
+        file.status == Status.PROCESSED
+        and request.user.has_perm("registration.propose_amendment")
+        and Change.objects.filter(inbound_file=file).exists()
+    )
+    return f"{reverse('admin:registration_amendment_undo')}?file={file.pk}" if is_offered else ""
 
 
 def _instructions(request: HttpRequest, file: InboundFile, line: int | None) -> Context:

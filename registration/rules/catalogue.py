@@ -3,6 +3,7 @@
 from typing import Any
 
 from registration.rules import BOOKS, reasons
+from registration.rules.advice import ADVICE
 from registration.rules.book import Rule, RuleBook
 
 _INTRODUCTION = """\
@@ -29,15 +30,14 @@ def markdown() -> str:
             "",
             f"## {book.title}",
             "",
-            f"| Rule | Requires | If broken |{code_column} Source |",
+            f"| Rule | Requires | If broken |{code_column} Source | What to do instead |",
         ]
-        lines.append("|---" * (5 if book.code_name else 4) + "|")
+        lines.append("|---" * (6 if book.code_name else 5) + "|")
         for entry in _entries(book):
             codes = [", ".join(entry["reason_codes"])] if book.code_name else []
             source = entry["source"] + (", **additional**" if entry["additional"] else "")
-            lines.append(
-                f"| {' | '.join([entry['rule'], entry['text'], entry['effect'], *codes, source])} |"
-            )
+            cells = [entry["rule"], entry["text"], entry["effect"], *codes, source, entry["advice"]]
+            lines.append(f"| {' | '.join(cells)} |")
     for name, meanings in reasons.BY_DATA_ITEM.items():
         lines += ["", f"## Reason codes: {name}", "", "| Code | Meaning |", "|---|---|"]
         lines += [f"| {code} | {meaning} |" for code, meaning in meanings.items()]
@@ -57,6 +57,7 @@ def _entries(book: RuleBook) -> list[dict[str, Any]]:
             "instruction": book.title,
             "text": rule.text,
             "effect": _effect(rule),
+            "advice": ADVICE.get(code, ""),
             "code_name": book.code_name,
             "reason_codes": _reason_codes(rule),
             "source": rule.source,

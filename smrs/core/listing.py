@@ -102,7 +102,7 @@ class Section(NamedTuple):
     next: str
 
 
-def section(request: HttpRequest, name: str, rows: QuerySet, size: int = 50) -> Section:
+def section(request: HttpRequest, name: str, rows: QuerySet | list[Any], size: int = 50) -> Section:
     """`name` is both the parameter that holds the page number and the section's anchor."""
     page = Paginator(rows, size).get_page(request.GET.get(name))
 

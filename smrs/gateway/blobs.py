@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from itertools import count
+from itertools import chain, count, islice
 from typing import IO, Any
 
 from django.db import connection
@@ -128,8 +128,21 @@ def opened(blob_id: int) -> Iterator[IO[bytes]]:
         yield copy
 
 
-def lines(blob_id: int) -> Iterator[str]:
-    return text.lines(io.BufferedReader(_Reader(chunks(blob_id))))
+def lines(blob_id: int, first: int = 1) -> Iterator[str]:
+    """From a line onwards. Chunks before it are only counted, which is far quicker than reading."""
+    source, to_skip = chunks(blob_id), first - 1
+    begun = b""  # The start of a line that runs on into the next chunk.
+    for chunk in source:
+        begun += chunk
+        end = begun.rfind(b"\n") + 1
+        ends = begun.count(b"\n")
+        # UTF-16, and a line that ends in CR alone, need the full reader.
+        has_lone_cr = b"\r" in begun and begun.count(b"\r", 0, end) != begun.count(b"\r\n")
+        if not 0 < ends <= to_skip or b"\0" in begun or has_lone_cr:
+            break
+        begun, to_skip = begun[end:], to_skip - ends
+    rest = _Reader(chain(filter(None, [begun]), source))
+    return islice(text.lines(io.BufferedReader(rest)), to_skip, None)
 
 
 class _Reader(io.RawIOBase):

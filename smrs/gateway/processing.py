@@ -1,12 +1,13 @@
 """Handing stored files to their handlers, each sender's in order of arrival."""
 
 import logging
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.db import OperationalError
 
 from smrs.cases import usecases as cases
-from smrs.core import clock, db, queries
+from smrs.core import clock, db, queries, work
+from smrs.core.errors import Refused
 from smrs.core.progress import Progress, no_progress
 from smrs.core.work import Report
 from smrs.gateway.handlers import HANDLERS
@@ -63,6 +64,14 @@ def process_sender(
             # A later file may depend on this one, so it waits too.
             if not _process(file, report, progress):
                 return
+
+
+def retry(file: InboundFile, *, now: datetime) -> None:
+    """Bring forward the next attempt at a file whose processing failed."""
+    failed = InboundFile.objects.filter(pk=file.pk, status__in=_UNFINISHED).exclude(retry_at=None)
+    if not failed.update(retry_at=now):
+        raise Refused(f"{file} is not waiting to be tried again.")
+    work.wake("bulk" if file.is_bulk else "process")
 
 
 def summary(file: InboundFile) -> str:

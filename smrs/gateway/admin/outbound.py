@@ -61,7 +61,9 @@ class OutboundFileAdmin(stored.StoredFileAdmin):
             "flow_title": stored.flow_title(record.flow),
             "role": identity.ROLE_NAMES.get(record.recipient_role),
             "numbers": self.instructions(record),
-            "excerpt": stored.excerpt(record.blob_id),
+            **stored.text_context(
+                request, record.blob_id, distributor_mpid=record.distributor.mpid
+            ),
             "copies": record.copies.order_by("id"),
             "receipts": record.receipts.select_related("source").order_by("at", "id"),
         }

@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from django import template
 
 from smrs.core.errors import printable
+from smrs.gateway import excerpts
 from smrs.gateway.flows import decoding
 
 register = template.Library()
 register.filter("printable", printable)
+register.filter("line_of", excerpts.line_of)
 
 
 @register.filter
