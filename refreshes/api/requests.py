@@ -17,13 +17,15 @@ from refreshes import decisions, intake, queries, resends, standing
 from refreshes.api import shapes
 from refreshes.models import Request
 from smrs.core import clock, mpans, work
-from smrs.core.api import PROBLEM, ProblemSerializer, problem
-from smrs.core.errors import BadValue, Refused, quoted
+from smrs.core.api import PROBLEM, Body, ProblemSerializer, problem
+from smrs.core.errors import BadValue, quoted
 from smrs.parties.api import caller
 from smrs.parties.models import Party
+from smrs.parties.writing import is_dry_run, write_or_roll_back
 
 _PROBLEMS = {(status, PROBLEM): ProblemSerializer for status in (400, 413)}
 _ONE_REQUEST: dict[Any, Any] = {
+    200: shapes.RequestSerializer,
     201: shapes.RequestSerializer,
     **_PROBLEMS,
     (422, PROBLEM): shapes.Rejection,
@@ -41,6 +43,11 @@ def requests_of(call: Call) -> QuerySet[Request]:
 def _shown(requests: Sequence[Request]) -> Any:
     """Only a `Standing` leaves, since the record also holds staff's names and notes."""
     return shapes.RequestSerializer(standing.of(requests, now=clock.now()), many=True).data
+
+
+def _new(call: Call, logged: Sequence[Request]) -> Any:
+    """A dry run's requests are rolled back, so their ids would name nothing."""
+    return [one | {"id": None} for one in _shown(logged)] if is_dry_run(call) else _shown(logged)
 
 
 class Filters(django_filters.FilterSet):
@@ -74,7 +81,6 @@ class Requests(generics.ListAPIView):
 
     @extend_schema(summary="List your requests")
     def get(self, request: Call) -> Response:
-        shapes.refuse_unknown(request.query_params, {*Filters.base_filters, "cursor"})
         page = self.paginate_queryset(self.filter_queryset(self.get_queryset()))
         return self.get_paginated_response(_shown(page or []))
 
@@ -87,70 +93,70 @@ class Detail(APIView):
         return Response({**_shown([found])[0], "placings": placings.data})
 
 
-class Acting(APIView):
-    parser_classes = [shapes.SmallJson]
-    refusal_status = 422
-
-    def handle_exception(self, exc: Exception) -> Any:
-        if isinstance(exc, Refused):
-            return problem(self.refusal_status, "refused", " ".join([exc.summary, *exc.details]))
-        return super().handle_exception(exc)
-
-
-class SelectiveRefreshes(Acting):
+class SelectiveRefreshes(APIView):
     @extend_schema(
         summary="Ask for a Selective Refresh of each of some points",
         request=shapes.SelectiveRefreshSerializer,
-        responses={201: shapes.VerdictsSerializer, **_PROBLEMS, (422, PROBLEM): ProblemSerializer},
+        responses={
+            200: shapes.VerdictsSerializer,
+            201: shapes.VerdictsSerializer,
+            **_PROBLEMS,
+            (422, PROBLEM): ProblemSerializer,
+        },
     )
+    @write_or_roll_back
     def post(self, request: Call) -> Response:
         """Each MPAN is a request of its own, and is accepted or rejected alone."""
         body = shapes.SelectiveRefreshSerializer.read(request)
         logged = intake.request_selective_refreshes(
             _origin(request), "\n".join(body.pop("mpans")), **body, now=clock.now()
         )
-        return Response({"results": _shown(logged)}, status=201)
+        return Response({"results": _new(request, logged)}, status=201)
 
 
-class Resend(Acting):
+class Resend(APIView):
     @extend_schema(
         summary="Ask for files to be sent again",
         request=shapes.ResendSerializer,
         responses=_ONE_REQUEST,
     )
+    @write_or_roll_back
     def post(self, request: Call) -> HttpResponseBase:
         body = shapes.ResendSerializer.read(request)
         named = resends.Naming(body["sequence_numbers"], body["sent_on"], body["file_ids"])
         origin = _origin(request)
-        return _answer(intake.request_resend(origin, named, reason=body["reason"], now=clock.now()))
+        logged = intake.request_resend(origin, named, reason=body["reason"], now=clock.now())
+        return _answer(request, logged)
 
 
-class FullRefresh(Acting):
+class FullRefresh(APIView):
     @extend_schema(
         summary="Ask for a Full Refresh",
         request=shapes.FullRefreshSerializer,
         responses=_ONE_REQUEST,
     )
+    @write_or_roll_back
     def post(self, request: Call) -> HttpResponseBase:
         body = shapes.FullRefreshSerializer.read(request)
         logged = intake.request_full_refresh(
             _origin(request), is_directed=body.pop("directed"), **body, now=clock.now()
         )
         work.wake("full-refresh")
-        return _answer(logged)
+        return _answer(request, logged)
 
 
-class LastSequence(Acting):
+class LastSequence(APIView):
     @extend_schema(
         summary="Ask which file was last sent to you", request=None, responses=_ONE_REQUEST
     )
+    @write_or_roll_back
     def post(self, request: Call) -> HttpResponseBase:
         """It is answered at once, and is chargeable."""
-        shapes.Body.read(request)
-        return _answer(intake.request_last_sequence(_origin(request), now=clock.now()))
+        Body.read(request)
+        return _answer(request, intake.request_last_sequence(_origin(request), now=clock.now()))
 
 
-class Withdrawal(Acting):
+class Withdrawal(APIView):
     refusal_status = 409
 
     @extend_schema(
@@ -158,6 +164,7 @@ class Withdrawal(Acting):
         request=shapes.WithdrawalSerializer,
         responses={200: shapes.RequestSerializer, **_PROBLEMS, (409, PROBLEM): ProblemSerializer},
     )
+    @write_or_roll_back
     def post(self, request: Call, pk: int) -> Response:
         found = generics.get_object_or_404(requests_of(request), pk=pk)
         body = shapes.WithdrawalSerializer.read(request)
@@ -170,11 +177,13 @@ def _origin(call: Call) -> intake.Origin:
     return intake.Origin(party.distributor, party.party_id, "API", str(party.party_id))
 
 
-def _answer(logged: Request) -> HttpResponseBase:
-    [shown] = _shown([logged])
+def _answer(call: Call, logged: Request) -> HttpResponseBase:
+    [shown] = _new(call, [logged])
     response: HttpResponseBase = Response(shown, status=201)
     if not shown["accepted"]:
-        response = problem(422, "rejected", shown["summary"], id=logged.pk, reasons=logged.reasons)
+        response = problem(
+            422, "rejected", shown["summary"], id=shown["id"], reasons=logged.reasons
+        )
     response["Location"] = reverse("api:request", args=[logged.pk])
     return response
 

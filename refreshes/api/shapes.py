@@ -1,68 +1,9 @@
 """The bodies of the requests' routes. They check shape only: `intake` decides."""
 
-import json
-from collections.abc import Collection, Iterable, Mapping
-from datetime import date
-from typing import IO, Any
-
-from rest_framework import exceptions, parsers, serializers
-from rest_framework.request import Request as Call
+from rest_framework import serializers
 
 from refreshes.models import Request
-from smrs.core import formats
-from smrs.core.api import ProblemSerializer
-from smrs.core.errors import FAULTS_SHOWN, BadValue, printable, quoted
-
-LARGEST_BODY = 256 << 10
-
-
-class TooLarge(exceptions.APIException):
-    status_code = 413
-    default_code = "too-large"
-    default_detail = f"A body may have up to {LARGEST_BODY:,} bytes."
-
-
-class SmallJson(parsers.JSONParser):
-    """The library's own parser fails on deep nesting."""
-
-    def parse(self, stream: IO[Any], media_type: Any = None, parser_context: Any = None) -> Any:
-        if len(body := stream.read(LARGEST_BODY + 1)) > LARGEST_BODY:
-            raise TooLarge
-        try:
-            parsed = json.loads(body)
-        except (ValueError, RecursionError) as error:
-            raise exceptions.ParseError(f"The body is not JSON: {error}.") from None
-        if not isinstance(parsed, dict):
-            raise exceptions.ParseError("The body must be a JSON object.")
-        return parsed
-
-
-def refuse_unknown(
-    given: Iterable[str], known: Collection[str], others: Mapping[str, Any] | None = None
-) -> None:
-    """Raises `ValidationError` for any unknown name, together with the other errors."""
-    unknown = [printable(name[:60]) for name in given if name not in known][:FAULTS_SHOWN]
-    if errors := {name: ["There is no such field."] for name in unknown} | dict(others or {}):
-        raise exceptions.ValidationError(errors)
-
-
-class Body(serializers.Serializer):
-    @classmethod
-    def read(cls, call: Call) -> dict[str, Any]:
-        body = cls(data=dict(call.data))
-        body.is_valid()
-        refuse_unknown(call.data, set(body.fields), body.errors)
-        return dict(body.validated_data)
-
-
-class Day(serializers.DateField):
-    def to_internal_value(self, value: Any) -> date:
-        if not isinstance(value, str):
-            raise exceptions.ValidationError("Give a date such as 2024-06-03, in quotes.")
-        try:
-            return formats.parse_date(value)
-        except BadValue as error:
-            raise exceptions.ValidationError(f"{quoted(value)} {error}.") from None
+from smrs.core.api import Body, Day, ProblemSerializer
 
 
 def _from_date() -> Day:
@@ -105,7 +46,7 @@ class RequestReasonSerializer(serializers.Serializer):
 
 
 class RequestSerializer(serializers.Serializer):
-    id = serializers.IntegerField()
+    id = serializers.IntegerField(allow_null=True, help_text="Null on a dry run.")
     kind = serializers.ChoiceField(Request.Kind.choices)
     party = serializers.CharField()
     asked = serializers.CharField(help_text="The MPAN or the files.")
@@ -147,5 +88,7 @@ class VerdictsSerializer(serializers.Serializer):
 
 
 class Rejection(ProblemSerializer):
-    id = serializers.IntegerField(required=False, help_text="Of the request, if it was logged.")
+    id = serializers.IntegerField(
+        required=False, allow_null=True, help_text="Of the request, if it was logged."
+    )
     reasons = RequestReasonSerializer(many=True, required=False)

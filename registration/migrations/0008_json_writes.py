@@ -4,15 +4,14 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('registration', '0007_surveys'),
+        ("registration", "0007_surveys"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='outcome',
-            name='told',
+            model_name="outcome",
+            name="told",
             field=models.JSONField(null=True),
         ),
     ]

@@ -4,20 +4,24 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('gateway', '0008_reading_by_api'),
-        ('parties', '0011_json_writes'),
+        ("gateway", "0008_reading_by_api"),
+        ("parties", "0011_json_writes"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='inboundfile',
-            name='is_json',
-            field=models.BooleanField(db_default=False, default=False, help_text="It holds its flow's instructions as JSON Lines, from the API.", verbose_name='sent as JSON'),
+            model_name="inboundfile",
+            name="is_json",
+            field=models.BooleanField(
+                db_default=False,
+                default=False,
+                help_text="It holds its flow's instructions as JSON Lines, from the API.",
+                verbose_name="sent as JSON",
+            ),
         ),
         migrations.AddIndex(
-            model_name='inboundfile',
-            index=models.Index(fields=['receipt_day', 'sender_mpid'], name='inbound_day'),
+            model_name="inboundfile",
+            index=models.Index(fields=["receipt_day", "sender_mpid"], name="inbound_day"),
         ),
     ]
