@@ -29,3 +29,4 @@ bench: install
 
 docs: install
 	$(BIN)/smrs rules > docs/rules.md
+	$(BIN)/smrs spectacular --validate --fail-on-warn --file docs/openapi.yaml

@@ -1,5 +1,6 @@
 """What staff, or the requester, may do to a request that has been accepted."""
 
+from contextlib import suppress
 from datetime import date, datetime, time
 
 from django.db import transaction
@@ -10,6 +11,7 @@ from smrs.cases import usecases as cases
 from smrs.core import clock, db
 from smrs.core.errors import Refused, printable
 from smrs.gateway.models import OutboundFile
+from smrs.parties.models import Party
 
 Kind, Status = Request.Kind, Request.Status
 
@@ -26,6 +28,16 @@ def withdraw(number: int, *, reason: str, actor: str, now: datetime) -> Request:
     request.status = Status.WITHDRAWN
     cases.close_case(serving.case_key(request), now=now)
     return _save(request, f"{actor} withdrew it: {reason}")
+
+
+def withdraw_all(party: Party, now: datetime) -> None:
+    """A party that has left keeps no place in a queue, and pays for nothing that it never got."""
+    waiting = Request.objects.filter(
+        distributor=party.distributor_id, **party.party_id._asdict(), status=Status.WAITING
+    )
+    for number in list(waiting.order_by("kind", "id").values_list("pk", flat=True)):
+        with suppress(Refused):  # It has just been served.
+            withdraw(number, reason=f"{party} left the market.", actor="The service", now=now)
 
 
 @transaction.atomic

@@ -118,7 +118,7 @@ class _Run:
         totals.rows_read = rows_read
         assert rows_read == totals.rows_loaded + totals.rows_repeated + totals.rows_already_held
         named = {party for party in self._parties if party}
-        totals.parties_admitted = len(named - party_queries.admitted(self._distributor))
+        totals.parties_admitted = len(named - party_queries.standing(self._distributor).keys())
         if totals.rows_loaded and not self._dry_run:
             parties.admit(self._distributor, named, now=self._now)
             record = RegisterImport.objects.create(

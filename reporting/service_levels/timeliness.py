@@ -7,6 +7,7 @@ from refreshes.models import Request
 from reporting.documents import Column, Table
 from smrs.core import clock
 from smrs.core.periods import Quarter
+from smrs.parties.identity import PartyId
 from smrs.parties.models import Distributor
 
 _KINDS = (Request.Kind.SELECTIVE_REFRESH, Request.Kind.RESEND, Request.Kind.FULL_REFRESH)
@@ -22,9 +23,12 @@ _TITLES = {
 }
 
 
-def table(distributor: Distributor, quarter: Quarter, *, now: datetime) -> Table:
+def table(
+    distributor: Distributor, quarter: Quarter, *, party: PartyId | None = None, now: datetime
+) -> Table:
     requests = Request.objects.filter(
         distributor=distributor,
+        **(party._asdict() if party else {}),
         kind__in=_KINDS,
         request_day__range=(quarter.first_day, quarter.last_day),
     ).only("kind", "status", "logged_at", "reply_by_date", "due_at", "delivered_at")

@@ -53,7 +53,7 @@ def apply_due() -> work.Report:
 
 def _apply(direction: Direction, now: datetime) -> str:
     failed = direction.failed_id
-    parties.admit(direction.distributor, [failed], now=now)
+    parties.admit(direction.distributor, [failed], rejoin=True, now=now)
     stopped = parties.revoke_keys(direction.distributor, failed, now=now)
     direction.taken_over_at = now
     direction.save()

@@ -11,6 +11,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from datetime import date, datetime
 from http import HTTPStatus
 from typing import IO, Any, TypeVar
+from urllib.parse import urlencode
 
 from django.core.exceptions import SuspiciousOperation
 from django.db import InterfaceError, OperationalError
@@ -186,6 +187,18 @@ class Query(serializers.Serializer):
         query = cls(data=given, context={"request": request})
         query.is_valid(raise_exception=True)
         return dict(query.validated_data)
+
+
+class Limit(Query):
+    limit = serializers.IntegerField(
+        default=100, min_value=1, max_value=1000, help_text="The most results on a page."
+    )
+
+
+def address(request: Request, **parameters: object) -> str:
+    """The request's own URL, with these parameters replaced."""
+    query = request.query_params.dict() | parameters
+    return request.build_absolute_uri(f"{request.path}?{urlencode(query)}")
 
 
 def parsed(parse: Callable[[str], T], value: Any, example: str) -> T:

@@ -30,7 +30,7 @@ def loads(body: bytes) -> Any:
         raise BadValue(f"is nested more than {DEEPEST} deep")
     try:
         text = body.decode("utf-8-sig")
-        document = json.loads(text, object_pairs_hook=_object, parse_constant=_no_constant)
+        document = json.loads(text, object_pairs_hook=without_repeats, parse_constant=_no_constant)
     except BadValue:
         raise
     except UnicodeDecodeError as error:
@@ -50,7 +50,7 @@ def _depth(body: bytes) -> int:
     return max(accumulate(map(_STEP.__getitem__, brackets)), default=0)
 
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found = dict(pairs)
     if len(found) < len(pairs):
         [(name, _)] = Counter(name for name, _ in pairs).most_common(1)

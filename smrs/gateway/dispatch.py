@@ -25,7 +25,7 @@ def dispatch(*, wait: bool = True) -> Report:
     """Without `wait`, a party whose numbers are in use is left for the next time."""
     report, busy = Report(), []
     for distributor in Distributor.objects.all():
-        admitted, answered = parties.admitted(distributor), False
+        standing, answered = parties.standing(distributor), False
         waiting = WaitingNotice.objects.filter(distributor=distributor).distinct()
         recipients = map(PartyId._make, waiting.values_list(*_RECIPIENT))
         # Answers first, so that none waits while aggregators' files of a bulk change are made.
@@ -35,24 +35,26 @@ def dispatch(*, wait: bool = True) -> Report:
             answered = party.role in AGGREGATORS
             with sequences.claim(distributor, party, wait=False) as is_free:
                 if is_free:
-                    _file(distributor, party, party in admitted, report)
+                    _file(distributor, party, standing.get(party), report)
                 elif wait:
-                    busy.append((distributor, party, party in admitted))
+                    busy.append((distributor, party, standing.get(party)))
     delivery.deliver(report)
     # Last, so that nobody else waits while a Full Refresh takes these parties' numbers.
-    for distributor, party, is_admitted in busy:
-        _file(distributor, party, is_admitted, report)
+    for distributor, party, is_served in busy:
+        _file(distributor, party, is_served, report)
         delivery.deliver(report)
     return report
 
 
-def _file(distributor: Distributor, party: PartyId, is_admitted: bool, report: Report) -> None:
+def _file(distributor: Distributor, party: PartyId, is_served: bool | None, report: Report) -> None:
+    """`is_served` is None for a party that was never admitted."""
     key = f"notices {distributor} {party}"
     try:
-        if not is_admitted:
+        if not is_served:  # A leaver's wait quietly, in case it rejoins or its id is taken over.
             _mark_held(distributor, party)
+        if is_served is None:
             raise Refused(f"It is not admitted. Run `smrs parties admit {party}`.")
-        while _file_some(distributor, party):
+        while is_served and _file_some(distributor, party):
             pass
     except Refused as obstacle:
         _hold(key, distributor, party, str(obstacle))

@@ -10,6 +10,8 @@ from smrs.gateway.models import OutboundFile, Sequence, SequenceStart
 from smrs.parties.identity import PartyId
 from smrs.parties.models import Distributor
 
+HIGHEST_START = 10**12 - 10**9  # Leaves room within the flows' twelve digits.
+
 
 def address(distributor: Distributor, party: PartyId) -> dict[str, object]:
     """The filter or fields for a row of one distributor's, for one party."""

@@ -37,6 +37,21 @@ ROLE_NAMES = {
     NON_CORE: "central service",
 }
 
+# What must hold before a supplier or an aggregator is served (BSCP501 2.1).
+CONDITIONS = {
+    "mpid": "It holds a Market Participant Id",
+    "qualified": "It is Qualified",
+    "dtsa": "It has joined the Data Transfer Services Agreement",
+    "gateway": "It has a working Gateway",
+    "erds": "It is qualified for the ERDS",
+}
+
+
+def conditions_for(role: str) -> list[str]:
+    if role == SUPPLIER:
+        return list(CONDITIONS)
+    return [name for name in CONDITIONS if name != "erds"] if role in AGGREGATORS else []
+
 
 class PartyId(NamedTuple):
     mpid: str

@@ -1,8 +1,9 @@
 import hashlib
 
+from smrs.core import clock
 from smrs.core.errors import Refused
 from smrs.parties.identity import PartyId
-from smrs.parties.models import ApiKey, Distributor, Party
+from smrs.parties.models import Distributor, Party
 
 
 def distributor(mpid: str | None = None) -> Distributor:
@@ -17,16 +18,25 @@ def distributor(mpid: str | None = None) -> Distributor:
 
 
 def admitted(distributor: Distributor) -> frozenset[PartyId]:
-    rows = Party.objects.filter(distributor=distributor).values_list("mpid", "role")
-    return frozenset(PartyId(*row) for row in rows)
+    """Those that are served today."""
+    return frozenset(party for party, is_served in standing(distributor).items() if is_served)
+
+
+def standing(distributor: Distributor) -> dict[PartyId, bool]:
+    """Every party ever admitted, and whether it is still served."""
+    rows = Party.objects.filter(distributor=distributor).values_list("mpid", "role", "leaving_date")
+    today = clock.today()
+    return {PartyId(mpid, role): not leaves or today < leaves for mpid, role, leaves in rows}
+
+
+def party(distributor: Distributor, party_id: PartyId) -> Party:
+    """Raises `Refused` if it was never admitted."""
+    found = Party.objects.filter(distributor=distributor, **party_id._asdict()).first()
+    if not found:
+        raise Refused(f"{party_id} is not admitted. Run `smrs parties admit {party_id}` first.")
+    return found
 
 
 def digest(key: str) -> str:
     # A key is 256 random bits, so a slow password hash would add nothing.
     return hashlib.sha256(key.encode()).hexdigest()
-
-
-def party_with_key(key: str) -> Party | None:
-    keys = ApiKey.objects.select_related("party__distributor")
-    found = keys.filter(digest=digest(key), revoked_at=None).first()
-    return found.party if found else None

@@ -63,6 +63,7 @@ NAVIGATION: list[dict[str, Any]] = [
     {
         "title": "Check the data",
         "items": [
+            _list("Data quality", "fact_check", "registration.survey"),
             _list("Look up a code", "menu_book", "mdd.entry"),
             _list("MDD releases", "inventory_2", "mdd.release"),
             _list("Register imports", "upload_file", "registration.registerimport"),
@@ -95,6 +96,8 @@ NAVIGATION: list[dict[str, Any]] = [
         "title": "Run the service",
         "items": [
             _list("Parties", "domain", "parties.party"),
+            _list("API keys", "key", "parties.apikey"),
+            _list("API calls", "api", "parties.apicall"),
             _list("Charges", "receipt_long", "parties.charge"),
             _list("Price list", "sell", "parties.price"),
             _list("Holidays", "event", "core.holiday"),

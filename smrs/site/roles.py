@@ -45,6 +45,9 @@ PERMISSIONS: dict[str, tuple[str, ...]] = {
     "registration.record_bulkapplication": (OPERATOR, MANAGER),
     "registration.answer_bulkapplication": (MANAGER,),
     "registration.approve_bulkapplication": (OPERATOR, MANAGER),
+    # Data quality
+    "registration.view_survey": _ALL,
+    "registration.request_survey": (OPERATOR, DISTRIBUTOR, MANAGER),
     # Cases
     "cases.view_case": _ALL,
     "cases.change_case": (OPERATOR, DISTRIBUTOR, MANAGER),
@@ -102,6 +105,13 @@ PERMISSIONS: dict[str, tuple[str, ...]] = {
     "reporting.answer_authorityrequest": (OPERATOR, MANAGER),
     # Parties and charges
     "parties.view_party": _ALL,
+    "parties.admit_party": (MANAGER,),
+    "parties.remove_party": (MANAGER,),
+    "parties.number_party": (OPERATOR, MANAGER),
+    "parties.view_apikey": _SERVICE,
+    "parties.issue_apikey": (MANAGER,),
+    "parties.revoke_apikey": (OPERATOR, MANAGER),  # A leaked key cannot wait for a manager.
+    "parties.view_apicall": _SERVICE,
     "parties.view_apikey": _SERVICE,
     "parties.view_charge": _SERVICE,
     "parties.log_charge": (OPERATOR, MANAGER),

@@ -175,8 +175,26 @@ REST_FRAMEWORK = {
     "URL_FORMAT_OVERRIDE": None,
 }
 SPECTACULAR_SETTINGS = {
-    "TITLE": "smrs",
-    "DESCRIPTION": "The parties' API of a Supplier Meter Registration Service.",
+    "TITLE": "smrs API",
+    "DESCRIPTION": (
+        "The parties' API of a Supplier Meter Registration Service (BSCP501).\n\n"
+        "Choose **Authorize**, paste your key, and try `GET /api/v1/me/`. A key belongs to one"
+        " party, in one role, at one distributor, and sees only that party's own points and days."
+        "\n\nA list gives `results` and the URL of the `next` page. An error is"
+        " `application/problem+json`, with a stable `code`. An unknown field or parameter is an"
+        " error. Rehearse a write with `dry_run=true`, and make it safe to repeat with an"
+        " `Idempotency-Key`."
+    ),
+    "POSTPROCESSING_HOOKS": [
+        "drf_spectacular.hooks.postprocess_schema_enums",
+        "smrs.site.openapi.complete",
+    ],
+    "SWAGGER_UI_SETTINGS": {
+        "deepLinking": True,
+        "defaultModelsExpandDepth": 0,
+        "tryItOutEnabled": True,
+        "validatorUrl": None,
+    },
     "VERSION": "1",
     "ENUM_NAME_OVERRIDES": {
         "FileStatusEnum": "smrs.gateway.models.InboundFile.Status",

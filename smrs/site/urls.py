@@ -5,16 +5,25 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerView
 
 from smrs.core.api import no_such_route
 from smrs.site.health import healthz
+from smrs.site.openapi import DrawnOnce
 
 api: list[URLPattern | URLResolver] = [
     path("", include("smrs.register.api")),
     path("", include("smrs.gateway.api")),
+    path("", include("smrs.gateway.mailbox_api")),
     path("", include("smrs.gateway.css.webhook")),
     path("", include("registration.api")),
     path("", include("refreshes.api.requests")),
     path("", include("refreshes.api.advices")),
     path("", include("reporting.solr.api")),
-    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("", include("reporting.api.quarters")),
+    path("", include("reporting.api.kept")),
+    path("", include("registration.bulk.api")),
+    path("", include("smrs.parties.routes")),
+    path("", include("smrs.core.routes")),
+    path("", include("smrs.desk.api")),
+    path("", include("mdd.api")),
+    path("schema/", SpectacularAPIView.as_view(generator_class=DrawnOnce), name="schema"),
     path("docs/", SpectacularSwaggerView.as_view(url_name="api:schema"), name="docs"),
 ]
 

@@ -6,17 +6,47 @@ from django.urls import get_resolver
 from smrs.parties.models import ApiKey
 from tests import factories
 
+KINDS = "changes related-points green-deal meter-details asset-provider dcc-flag".split()
 ROUTES = {
     "point": f"/api/v1/metering-points/{factories.MPAN}/",
+    "points": "/api/v1/metering-points/",
+    "point-timeline": f"/api/v1/metering-points/{factories.MPAN}/timeline/",
+    "point-meters": f"/api/v1/metering-points/{factories.MPAN}/meters/",
+    "portfolio": "/api/v1/portfolio/",
+    "reconcile": "/api/v1/portfolio/reconcile/",
+    "feed": "/api/v1/feed/",
+    "distributor-feed": "/api/v1/feed/distributor/",
+    "mailbox": "/api/v1/mailbox/",
+    "mailbox-last-sequence": "/api/v1/mailbox/last-sequence/",
+    "mail": "/api/v1/mailbox/1/",
+    "mail-raw": "/api/v1/mailbox/1/raw/",
+    "mail-decoded": "/api/v1/mailbox/1/decoded/",
+    "mail-acknowledge": "/api/v1/mailbox/1/acknowledge/",
     "files": "/api/v1/files/",
     "file": "/api/v1/files/1/",
     "file-summary": "/api/v1/files/summary/",
     "file-instructions": "/api/v1/files/1/instructions/",
+    "file-outcomes": "/api/v1/files/1/instructions/csv/",
+    **{f"batch-{kind}": f"/api/v1/batches/{kind}/" for kind in KINDS},
+    **{
+        f"send-{kind}": f"/api/v1/metering-points/{factories.MPAN}/{kind}/"
+        for kind in (*KINDS, "disconnection", "reconnection")
+    },
+    "send-connections": "/api/v1/connections/",
     "css-messages": "/api/v1/css/messages/",
     "last-resort-directions": "/api/v1/last-resort/",
     "last-resort-direction": "/api/v1/last-resort/1/",
     "last-resort-extract": "/api/v1/last-resort/1/extract/",
     "rules": "/api/v1/rules/",
+    **{
+        name: f"/api/v1/{name}/"
+        for name in "me charges calendar outages mdd damages reports bulk-applications".split()
+    },
+    "mdd-entries": "/api/v1/mdd/Profile_Class/",
+    "performance": "/api/v1/performance/2026Q2/",
+    "damages-statement": "/api/v1/damages/2026Q2/",
+    "report-download": "/api/v1/reports/1/download/",
+    "bulk-application": "/api/v1/bulk-applications/1/",
     "advices": "/api/v1/advices/",
     "requests": "/api/v1/requests/",
     "request": "/api/v1/requests/1/",

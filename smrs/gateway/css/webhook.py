@@ -31,6 +31,10 @@ class DeliverySerializer(serializers.ModelSerializer):
 class Messages(APIView):
     authentication_classes = [CssKeyAuthentication]
 
+    @property
+    def largest_body(self) -> int:
+        return LARGEST_BODY
+
     @extend_schema(
         summary="Deliver messages from CSS (provisional format)",
         request={"application/json": OpenApiTypes.ANY, "application/x-ndjson": OpenApiTypes.STR},
@@ -48,8 +52,6 @@ class Messages(APIView):
         length = request.headers.get("Content-Length", "")
         if not (length.isascii() and length.isdigit()):
             return problem(411, "length-required", "Send a Content-Length header.")
-        if int(length) > LARGEST_BODY:
-            return problem(413, "too-large", f"A body may have up to {LARGEST_BODY:,} bytes.")
         body = request._request.read()
         if len(body) < int(length):  # A 202 would stop CSS from sending the rest.
             return problem(400, "incomplete", "The body is shorter than its Content-Length.")

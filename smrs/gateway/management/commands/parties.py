@@ -3,12 +3,14 @@ from argparse import Namespace
 from django.core.management.base import CommandParser
 
 from smrs.core import clock, commands, tables
+from smrs.core.errors import Refused, quoted
 from smrs.gateway import sequences
 from smrs.gateway.models import Sequence
 from smrs.parties import queries, usecases
 from smrs.parties.commands import PARTY, add_distributor_argument
+from smrs.parties.models import ApiKey
 
-_NUMBER = commands.whole_number(0, 10**12 - 10**9)
+_NUMBER = commands.whole_number(0, sequences.HIGHEST_START)
 
 
 class Command(commands.Command):
@@ -25,10 +27,32 @@ class Command(commands.Command):
         sequence.add_argument("--file", type=_NUMBER, required=True, metavar="N")
         sequence.add_argument("--instruction", type=_NUMBER, required=True, metavar="N")
         key = actions.add_parser("key", help="print a new API key")
-        revoke = actions.add_parser("revoke", help="stop all of a party's API keys")
-        for action in sequence, key, revoke:
+        key.add_argument("--label", default="", help="what it is for")
+        key.add_argument("--read-only", action="store_true")
+        keys = actions.add_parser("keys", help="list the API keys and their last use")
+        rotate = actions.add_parser("rotate", help="print a key that replaces an old one")
+        rotate.add_argument(
+            "--overlap",
+            type=commands.whole_number(0, 90),
+            default=usecases.OVERLAP_DAYS,
+            metavar="DAYS",
+            help="for which the old key still works (default: %(default)s)",
+        )
+        revoke = actions.add_parser("revoke", help="stop one of a party's API keys, or all")
+        leave = actions.add_parser("leave", help="stop serving a party")
+        leave.add_argument(
+            "--from", dest="first", type=commands.DATE, metavar="DATE", help="default: today"
+        )
+        leave.add_argument("--reason", required=True)
+        for action in key, rotate:
+            action.add_argument("--until", type=commands.DATE, metavar="DATE", help="its last day")
+        for action in rotate, revoke:
+            action.add_argument(
+                "--key", required=action is rotate, metavar="START", help="its first 12 characters"
+            )
+        for action in sequence, key, rotate, revoke, leave:
             action.add_argument("party", type=PARTY, metavar="PARTY")
-        add_distributor_argument(parser, listing, admit, sequence, key, revoke)
+        add_distributor_argument(parser, listing, admit, sequence, key, keys, rotate, revoke, leave)
 
     def run_list(self, args: Namespace) -> None:
         distributor = queries.distributor(args.distributor)
@@ -41,7 +65,8 @@ class Command(commands.Command):
         tables.write(self.out, ["party", "last_file", "last_instruction"], rows)
 
     def run_admit(self, args: Namespace) -> None:
-        new = usecases.admit(queries.distributor(args.distributor), args.parties, now=clock.now())
+        distributor = queries.distributor(args.distributor)
+        new = usecases.admit(distributor, args.parties, rejoin=True, now=clock.now())
         for party in dict.fromkeys(args.parties):
             self.say(f"Admitted {party}." if party in new else f"{party} was already admitted.")
 
@@ -57,11 +82,56 @@ class Command(commands.Command):
             f"{args.party} next gets file {args.file + 1}, instruction {args.instruction + 1}."
         )
 
+    def run_leave(self, args: Namespace) -> None:
+        party = usecases.leave(
+            queries.distributor(args.distributor),
+            args.party,
+            from_date=args.first or clock.today(),
+            reason=args.reason,
+            now=clock.now(),
+        )
+        self.say(f"{party} is not served from {party.leaving_date}.")
+
     def run_key(self, args: Namespace) -> None:
-        distributor = queries.distributor(args.distributor)
-        self.say(usecases.issue_key(distributor, args.party, now=clock.now()))
+        key = usecases.issue_key(
+            queries.distributor(args.distributor),
+            args.party,
+            label=args.label,
+            scope=ApiKey.Scope.READ if args.read_only else ApiKey.Scope.WRITE,
+            last_day=args.until,
+            now=clock.now(),
+        )
+        self.say(key)
+
+    def run_keys(self, args: Namespace) -> None:
+        keys = ApiKey.objects.filter(party__distributor=queries.distributor(args.distributor))
+        rows = (
+            (
+                *(str(key.party), key.prefix, key.label, key.scope, key.state(clock.now())),
+                *(key.expires_at, key.use.last_used_at if hasattr(key, "use") else None),
+            )
+            for key in keys.select_related("party", "use").order_by("party", "id")
+        )
+        tables.write(self.out, "party key label scope state expires_at last_used_at".split(), rows)
+
+    def run_rotate(self, args: Namespace) -> None:
+        terms = {"overlap_days": args.overlap, "last_day": args.until}
+        self.say(usecases.rotate_key(_named_key(args).pk, **terms, now=clock.now()))
 
     def run_revoke(self, args: Namespace) -> None:
+        if args.key is not None:
+            key = _named_key(args)
+            usecases.revoke_key(key.pk, now=clock.now())
+            self.say(f"Key {key.prefix} is revoked.")
+            return
         distributor = queries.distributor(args.distributor)
         count = usecases.revoke_keys(distributor, args.party, now=clock.now())
         self.say(f"Revoked {count} of {args.party}'s keys.")
+
+
+def _named_key(args: Namespace) -> ApiKey:
+    party, start = queries.party(queries.distributor(args.distributor), args.party), args.key[:12]
+    for key in party.keys.order_by("-id"):
+        if key.prefix == start:
+            return key
+    raise Refused(f"{party} has no key that starts {quoted(start)}. See `smrs parties keys`.")

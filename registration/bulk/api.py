@@ -1,0 +1,97 @@
+"""A supplier applies for a bulk change of agent, and follows its application."""
+
+import re
+
+from django.db.models import QuerySet
+from django.urls import path, reverse
+from drf_spectacular.utils import (
+    OpenApiExample,
+    extend_schema,
+    extend_schema_field,
+    extend_schema_view,
+)
+from rest_framework import generics, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from registration.bulk import applications
+from registration.models import BulkApplication
+from smrs.core import clock
+from smrs.core.api import Body, Day, problems
+from smrs.parties.api import caller
+from smrs.parties.identity import SUPPLIER
+from smrs.parties.models import Party
+from smrs.parties.writing import write_or_roll_back
+
+STAGES = ["received", "can-cope", "cannot-cope", "approved"]
+
+
+class NewBulkApplicationSerializer(Body):
+    points = serializers.IntegerField(
+        min_value=1, max_value=10**9, help_text="The most on any one receipt day."
+    )
+    first_day = Day()
+    last_day = Day()
+
+
+class BulkApplicationSerializer(serializers.ModelSerializer):
+    stage = serializers.SerializerMethodField()
+    answer = serializers.SerializerMethodField(help_text="What the SMRA said about coping.")
+
+    class Meta:
+        model = BulkApplication
+        fields = read_only_fields = (
+            "id points first_day last_day received_at stage can_cope answer approved_at approval"
+        ).split()
+
+    @extend_schema_field(serializers.ChoiceField(STAGES))
+    def get_stage(self, application: BulkApplication) -> str:
+        if application.approved_at:
+            return "approved"
+        return {None: "received", True: "can-cope", False: "cannot-cope"}[application.can_cope]
+
+    def get_answer(self, application: BulkApplication) -> str:
+        """Without the name of whoever recorded it."""
+        return re.sub(r" ?\([^()]*\)$", "", application.answer)
+
+
+class _Own(generics.GenericAPIView):
+    serializer_class = BulkApplicationSerializer
+    roles = [SUPPLIER]
+
+    def get_queryset(self) -> QuerySet[BulkApplication]:
+        party = self.request.auth
+        if not isinstance(party, Party):  # As when the schema is drawn up.
+            return BulkApplication.objects.none()
+        return BulkApplication.objects.filter(distributor=party.distributor, supplier=party.mpid)
+
+
+_EXAMPLE = {"points": 50000, "first_day": "2027-03-01", "last_day": "2027-03-05"}
+
+
+@extend_schema_view(get=extend_schema(summary="List your applications for a bulk change"))
+class Applications(_Own, generics.ListAPIView):
+    @extend_schema(
+        summary="Apply for a bulk change of agent",
+        request=NewBulkApplicationSerializer,
+        responses={200: BulkApplicationSerializer, 201: BulkApplicationSerializer, **problems(422)},
+        examples=[OpenApiExample("A week", _EXAMPLE, request_only=True)],
+    )
+    @write_or_roll_back
+    def post(self, request: Request) -> Response:
+        """The SMRA says whether it can cope, and records the approval, which is chargeable."""
+        party, body = caller(request), NewBulkApplicationSerializer.read(request)
+        made = applications.record(party.distributor, party.mpid, **body, now=clock.now())
+        location = {"Location": reverse("api:bulk-application", args=[made.pk])}
+        return Response(BulkApplicationSerializer(made).data, status=201, headers=location)
+
+
+@extend_schema_view(get=extend_schema(summary="Follow one of your applications"))
+class Application(_Own, generics.RetrieveAPIView):
+    pass
+
+
+urlpatterns = [
+    path("bulk-applications/", Applications.as_view(), name="bulk-applications"),
+    path("bulk-applications/<int:pk>/", Application.as_view(), name="bulk-application"),
+]
