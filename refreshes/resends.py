@@ -14,7 +14,7 @@ from smrs.core import clock, markup
 from smrs.core.errors import Refused, printable, quoted
 from smrs.core.working_days import DAY
 from smrs.gateway import sequences
-from smrs.gateway.models import DeliveryReceipt, OutboundFile
+from smrs.gateway.models import Acknowledgement, DeliveryReceipt, OutboundFile
 
 DAYS_KEPT = 28
 MOST_NAMED = 1000
@@ -70,7 +70,7 @@ def find(
 
 
 def consider(request: Request, *, now: datetime) -> None:
-    """Go by the network's receipts, unless staff have made a finding of their own.
+    """Go by receipts and the party's own acknowledgements, unless staff have made a finding.
 
     It is charged for only if every file had arrived, since otherwise the party needed it.
     """
@@ -84,10 +84,17 @@ def consider(request: Request, *, now: datetime) -> None:
             first_arrivals.setdefault(file_id, at)
         else:
             failed.add(file_id)
+    # One made after the request says nothing of when the file came.
+    owned = Acknowledgement.objects.filter(file__in=files, at__lte=request.received_at)
+    acknowledged = dict(owned.order_by("-at").values_list("file", "at"))
     verdicts, findings = set[bool | None](), []
     for file in files:
-        if arrived_at := first_arrivals.get(file.pk):
-            verdict: bool | None = arrived_at <= request.received_at
+        verdict: bool | None
+        if owned_at := acknowledged.get(file.pk):
+            verdict = True
+            finding = f"was acknowledged at {markup.instant(owned_at)}, before the request"
+        elif arrived_at := first_arrivals.get(file.pk):
+            verdict = arrived_at <= request.received_at
             order = "before" if verdict else "after"
             finding = f"reached its gateway at {markup.instant(arrived_at)}, {order} the request"
         elif file.pk in failed:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+from django.db.models import QuerySet
+
 from smrs.parties.models import Distributor
 from smrs.register.models import SettledChange
 
@@ -14,7 +16,23 @@ COLUMNS = (
 
 def after(distributor: Distributor, number: int) -> Iterator[list[Any]]:
     """A row for each value set by the settled Changes above a number. An import sets none."""
-    changes = (
+    changes = _changes(distributor, number)
+    for settled, mpan, recorded_at, actor, summary in changes.iterator(chunk_size=2000):
+        for value in summary:
+            yield [settled, mpan, recorded_at.isoformat(), actor, *map(value.get, COLUMNS[4:])]
+
+
+def page(distributor: Distributor, number: int, count: int) -> list[dict[str, Any]]:
+    """The same for the next `count` Changes, each with all its values."""
+    return [
+        {"number": settled, "mpan": mpan, "recorded_at": recorded_at, "actor": actor}
+        | {"values": [{name: value.get(name) for name in COLUMNS[4:]} for value in summary]}
+        for settled, mpan, recorded_at, actor, summary in _changes(distributor, number)[:count]
+    ]
+
+
+def _changes(distributor: Distributor, number: int) -> QuerySet[Any, Any]:
+    return (
         SettledChange.objects.filter(number__gt=number, change__distributor=distributor)
         .exclude(change__summary=[])
         .order_by("number")
@@ -22,6 +40,3 @@ def after(distributor: Distributor, number: int) -> Iterator[list[Any]]:
             "number", "change__point", "change__recorded_at", "change__actor", "change__summary"
         )
     )
-    for settled, mpan, recorded_at, actor, summary in changes.iterator(chunk_size=2000):
-        for value in summary:
-            yield [settled, mpan, recorded_at.isoformat(), actor, *map(value.get, COLUMNS[4:])]

@@ -1,12 +1,24 @@
 """A point on one day, as the register file's columns. The export, `show` and the API share it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
-from typing import Any
+from typing import Any, Protocol
 
 from smrs.core.working_days import DAY
 from smrs.register import items
-from smrs.register.timeline import OPEN, Era, Timeline
+from smrs.register.timeline import OPEN, Era, Status, Timeline
+
+
+class Point(Protocol):
+    """A `Timeline`, or one party's view of it."""
+
+    @property
+    def mpan(self) -> str: ...
+
+    @property
+    def details(self) -> Mapping[str, Any]: ...
+
+    def status_on(self, day: date, today: date = OPEN) -> Status: ...
 
 
 def columns_of(item: items.Item) -> list[str]:
@@ -47,7 +59,7 @@ def last_day(end: date) -> date | None:
     return None if end == OPEN else end - DAY
 
 
-def record(point: Timeline, era: Era, day: date, today: date = OPEN) -> dict[str, Any]:
+def record(point: Point, era: Era, day: date, today: date = OPEN) -> dict[str, Any]:
     """Every column, in order, with None where there is no value. `day` decides the status."""
     row: dict[str, Any] = {**_BLANK, **point.details}
     row.update(mpan=point.mpan, from_date=era.start, status=point.status_on(day, today).value)

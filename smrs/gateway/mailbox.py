@@ -1,0 +1,138 @@
+"""The files sent to a party, for it to list, fetch and acknowledge."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from typing import Any, NamedTuple
+
+from django.db.models import F, OuterRef, Q, QuerySet, Subquery
+
+from smrs.core import clock
+from smrs.core.working_days import DAY
+from smrs.gateway import sequences
+from smrs.gateway.models import Acknowledgement, Copy, OutboundFile, SequenceStart
+from smrs.parties.models import Party
+
+_ID = re.compile(r"([1-9][0-9]{0,17})(?:-([1-9][0-9]{0,17}))?")
+
+
+class Item(NamedTuple):
+    """One delivery: a file, or a copy of it that was resent."""
+
+    file: OutboundFile
+    copy: Copy | None
+    acknowledged_at: datetime | None
+
+    @property
+    def id(self) -> str:
+        return f"{self.file.pk}-{self.copy.pk}" if self.copy else str(self.file.pk)
+
+    @property
+    def is_copy(self) -> bool:
+        return self.copy is not None
+
+    @property
+    def name(self) -> str:
+        return (self.copy or self.file).name
+
+    @property
+    def sent_at(self) -> datetime:
+        at = (self.copy or self.file).delivered_at
+        assert at
+        return at
+
+    @property
+    def order(self) -> tuple[datetime, bool, int]:
+        return self.sent_at, self.is_copy, (self.copy or self.file).pk
+
+
+@dataclass(frozen=True)
+class Filters:
+    flow: str | None = None
+    unacknowledged: bool = False
+    after_sequence: int | None = None
+    day: date | None = None
+
+
+def items(party: Party, filters: Filters, *, after: Item | None, count: int) -> list[Item]:
+    """In the order sent."""
+    named = _sent_to(party)
+    if filters.flow:
+        named = named.filter(flow=filters.flow)
+    if filters.after_sequence is not None:
+        named = named.filter(sequence_number__gt=filters.after_sequence)
+    test = Q(acknowledged_at=None) if filters.unacknowledged else Q()
+    if filters.day:
+        start, end = (clock.london_instant(d, time.min) for d in (filters.day, filters.day + DAY))
+        test &= Q(delivered_at__gte=start, delivered_at__lt=end)
+    files, copies = (
+        one.filter(test, _later(after, is_copy)).order_by("delivered_at", "id")[:count]
+        for is_copy, one in ((False, _files(named)), (True, _copies(named)))
+    )
+    return sorted(map(_item, [*files, *copies]), key=lambda item: item.order)[:count]
+
+
+def find(party: Party, item_id: str) -> Item | None:
+    """None for another party's, as for one that does not exist."""
+    if not (match := _ID.fullmatch(item_id)):
+        return None
+    named = _sent_to(party).filter(pk=match[1])
+    found = (_copies(named).filter(pk=match[2]) if match[2] else _files(named)).first()
+    return _item(found) if found else None
+
+
+def acknowledge(item: Item, *, now: datetime) -> Item:
+    """The first time stands, however often it is repeated."""
+    made, _ = Acknowledgement.objects.get_or_create(
+        file=item.file, copy=item.copy, defaults={"at": now}
+    )
+    return item._replace(acknowledged_at=made.at)
+
+
+def last_sent(party: Party) -> dict[str, Any]:
+    """The last numbers sent, by us or by the system before us (BSCP501 2.6.4)."""
+    numbered = _sent_to(party).filter(sequence_number__isnull=False)
+    file = numbered.order_by("sequence_number").last()
+    starts = SequenceStart.objects.filter(**sequences.address(party.distributor, party.party_id))
+    start = starts.order_by("id").last()
+    found: tuple[Any, ...]
+    if start and start.last_file > ((file.sequence_number or 0) if file else 0):
+        found = start.last_file, start.last_instruction, None
+    elif file:
+        found = file.sequence_number, file.last_instruction, file.delivered_at
+    else:
+        found = None, None, None
+    return dict(zip(("sequence_number", "last_instruction", "sent_at"), found, strict=True))
+
+
+def _sent_to(party: Party) -> QuerySet[OutboundFile]:
+    where = sequences.address(party.distributor, party.party_id)
+    return OutboundFile.objects.filter(**where, delivered_at__isnull=False)
+
+
+def _files(named: QuerySet[OutboundFile]) -> QuerySet[Any]:
+    own = Acknowledgement.objects.filter(file=OuterRef("pk"), copy=None).values("at")
+    return named.select_related("distributor").annotate(acknowledged_at=Subquery(own))
+
+
+def _copies(named: QuerySet[OutboundFile]) -> QuerySet[Any]:
+    copies = Copy.objects.filter(file__in=named, delivered_at__isnull=False)
+    return copies.select_related("file__distributor").annotate(
+        acknowledged_at=F("acknowledgement__at")
+    )
+
+
+def _item(one: Any) -> Item:
+    if isinstance(one, Copy):
+        return Item(one.file, one, vars(one)["acknowledged_at"])
+    return Item(one, None, one.acknowledged_at)
+
+
+def _later(after: Item | None, is_copy: bool) -> Q:
+    """What follows an item in `Item.order`."""
+    if not after:
+        return Q()
+    at, was_copy, pk = after.order
+    if is_copy == was_copy:
+        return Q(delivered_at__gt=at) | Q(delivered_at=at, pk__gt=pk)
+    return Q(delivered_at__gte=at) if is_copy else Q(delivered_at__gt=at)

@@ -1,0 +1,133 @@
+"""A party's own list of its points, read a row at a time from a table or from JSON."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import IO, Any, NamedTuple
+
+import ijson
+
+from smrs.core import formats, mpans, tables
+from smrs.core.errors import BadValue, Faults, Refused, quoted
+from smrs.register import items, records
+from smrs.register.timeline import Status
+
+_NAME = "The list"
+_QUALIFIERS = {
+    item.qualifier.name: item.qualifier for item in items.DATED.values() if item.qualifier
+}
+_ITEMS = items.ITEMS | items.REGISTRATION | _QUALIFIERS
+_ALIASES = {"MPAN core": "mpan", "MSID": "mpan", "supplier_from": "supply_start_date"} | {
+    item.label: name for name, item in _ITEMS.items()
+}
+_STATUSES = {status.value.lower(): status.value for status in Status}
+
+
+class Listed(NamedTuple):
+    row: int  # A table's line, or a place in a JSON list counting from 1.
+    mpan: str
+    values: dict[str, Any]  # None says that the point has no value.
+
+
+def _status(text: str) -> str:
+    if text.lower() not in _STATUSES:
+        raise BadValue(f"is not one of {', '.join(Status)}")
+    return _STATUSES[text.lower()]
+
+
+def _parser(column: str) -> Callable[[str], Any]:
+    if column in ("supply_end_date", "green_deal_end_date", "disconnection_date"):
+        return formats.parse_end_date
+    if column in _ITEMS:
+        return _ITEMS[column].format.parse
+    others: dict[str, Callable[[str], Any]] = {
+        "mpan": mpans.parse,
+        "status": _status,
+        "carried_over": lambda text: " ".join(sorted(formats.text(400).parse(text).split())),
+    }
+    return others.get(column, formats.parse_date)
+
+
+_PARSERS = {column: _parser(column) for column in records.COLUMNS}
+
+
+def read(
+    stream: IO[bytes], *, is_json: bool, visible: Sequence[str], chosen: Sequence[str] = ()
+) -> Iterator[Listed]:
+    """If columns are `chosen`, any others are passed over. Otherwise each must be `visible`.
+
+    Raises `Refused`, perhaps only after the last row, if any of it cannot be read.
+    """
+    faults, seen = Faults(), set[int]()
+    if is_json:
+        rows = _objects(stream, visible, chosen, faults)
+    else:
+        rows = _table(stream, visible, chosen, faults)
+    for row, cells in rows:
+        values, count = {}, faults.count
+        for column, text in cells.items():
+            try:
+                values[column] = _PARSERS[column](text) if text else None
+            except BadValue as error:
+                faults.add(row, f"{column} {quoted(text)} {error}")
+        if not cells.get("mpan"):
+            faults.add(row, "has no mpan")
+        elif mpan := values.pop("mpan", None):
+            if int(mpan) in seen:
+                faults.add(row, f"{mpan} is listed twice")
+            seen.add(int(mpan))
+            if count == faults.count == 0:
+                yield Listed(row, mpan, values)
+    if faults:
+        lines = [line.replace("line", "point", 1) if is_json else line for line in faults.lines()]
+        raise Refused(f"{_NAME} cannot be read:", [f"{line}." for line in lines])
+
+
+def _not_compared(name: str) -> str:
+    return f"{quoted(name)} is not an item that you may see: name the rest in `columns`"
+
+
+def _table(
+    stream: IO[bytes], visible: Sequence[str], chosen: Sequence[str], faults: Faults
+) -> Iterator[tuple[int, dict[str, str]]]:
+    table = tables.read(
+        stream,
+        _NAME,
+        required=list(dict.fromkeys(["mpan", *chosen])),
+        optional=() if chosen else visible,
+        aliases={k: v for k, v in _ALIASES.items() if v in ("mpan", *(chosen or visible))},
+        faults=faults,
+    )
+    if table.unknown and not chosen:
+        raise Refused(f"The column {_not_compared(table.unknown[0])}.")
+    for line, cells in table.rows:
+        yield line, dict(zip(table.columns, cells, strict=True))
+
+
+def _objects(
+    stream: IO[bytes], visible: Sequence[str], chosen: Sequence[str], faults: Faults
+) -> Iterator[tuple[int, dict[str, str]]]:
+    """Nothing is built that is not one flat object, so no body can be too deep."""
+    wanted, row = {"mpan", *(chosen or visible)}, 0
+    shape = f"{_NAME} must be a JSON list of objects, whose values are text or null"
+    events = ijson.basic_parse(stream)
+    try:
+        if next(events)[0] != "start_array":
+            raise Refused(f"{shape}.")
+        for row, (event, _) in enumerate(events, start=1):
+            if event == "end_array":
+                continue  # The parser then objects to anything after it.
+            if event != "start_map":
+                raise Refused(f"{shape}: point {row} is not.")
+            cells = {}
+            while (key := next(events))[0] == "map_key":
+                (event, value), name = next(events), key[1]
+                if event not in ("string", "null"):
+                    raise Refused(f"{shape}: {quoted(name)} of point {row} is not.")
+                if name in cells:
+                    faults.add(row, f"has {name} twice")
+                elif name in wanted:
+                    cells[name] = (value or "").strip()
+                elif not chosen:
+                    faults.add(row, _not_compared(name))
+            yield row, cells
+    except (ijson.JSONError, ValueError, ArithmeticError, SystemError):
+        raise Refused(f"{_NAME} is not JSON in UTF-8, at or after point {max(row, 1)}.") from None
