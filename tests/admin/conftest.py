@@ -1,11 +1,12 @@
 import io
 
 import pytest
-from django.contrib.auth.models import Permission
+from django.contrib.auth.models import Group, Permission
 from django.test import Client
 
 from smrs.core import clock
 from smrs.gateway import intake
+from smrs.parties.models import Grant
 from tests import factories
 from tests.admin.pages import Reader
 
@@ -24,6 +25,20 @@ def staff(db):
         permissions = Permission.objects.filter(codename__in=codenames)
         assert {one.codename for one in permissions} == set(codenames)
         user.user_permissions.set(permissions)
+        return Reader(Client(), user)
+
+    return log_in
+
+
+@pytest.fixture
+def member(db):
+    """Logs in someone with ready-made roles, such as "operator", for the given distributors."""
+
+    def log_in(*roles, of=(), **details):
+        user = factories.StaffFactory(**details)
+        user.groups.set(Group.objects.get(name=role) for role in roles)
+        for distributor in of:
+            Grant.objects.create(user=user, distributor=distributor)
         return Reader(Client(), user)
 
     return log_in

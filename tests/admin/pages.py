@@ -1,5 +1,6 @@
 """Reading a back office page as a person does."""
 
+import uuid
 from html.parser import HTMLParser
 
 from django.urls import reverse
@@ -97,3 +98,7 @@ class Reader:
 
     def post(self, name, *args, data=None):
         return self.client.post(url(name, *args), data or {})
+
+    def act(self, name, /, *args, **values):
+        """Sends an action's form."""
+        return self.post(name, *args, data={"token": uuid.uuid4(), **values})
