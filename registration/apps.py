@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 from django.apps import AppConfig
 
 
@@ -5,20 +7,32 @@ class RegistrationConfig(AppConfig):
     name = "registration"
 
     def ready(self) -> None:
-        from registration import distributor_ids, files, mdd_impact, meanings, processor, watch
+        from registration import (
+            distributor_ids,
+            files,
+            mdd_impact,
+            meanings,
+            preview,
+            processor,
+            watch,
+        )
+        from registration.amendments import demo
         from registration.amendments import usecases as amendments
         from registration.bulk import route as bulk
-        from registration.channels import d0205, distributor_file, others
+        from registration.channels import as_json, d0205, distributor_file, others
         from registration.css import setup as css
         from registration.quality import surveys
+        from registration.sandbox import scenes
         from smrs.cases import pages
         from smrs.core import work
         from smrs.parties import usecases as parties
 
-        files.register(bulk.Route(d0205.D0205Channel()))
-        files.register(files.Route(distributor_file.DistributorsFile()))
+        files.register(bulk.Route(d0205.D0205Channel()), preview.for_the_sender)
+        files.register(files.Route(distributor_file.DistributorsFile()), preview.for_the_sender)
         for channel in others.CHANNELS:
-            files.register(files.Route(channel))
+            files.register(files.Route(channel), preview.for_the_sender)
+        for twin in as_json.CHANNELS:
+            files.JSON_ROUTES[twin.flow] = replace(files.ROUTES[twin.flow], channel=twin)
         css.install()
         mdd_impact.install()
         meanings.install()
@@ -28,6 +42,7 @@ class RegistrationConfig(AppConfig):
         )
         work.register(work.Step("watch", watch.prompt, 90, "schedule", is_slow=True))
         work.register(work.Step(surveys.STEP, surveys.make_due, 210, "bulk", is_slow=True))
+        scenes.SCENES.append(demo.scene)
         pages.OWN_PAGES[amendments.CASE_PREFIX] = self.get_model("Amendment")
         sending = ("replay", "settle", "dispatch", "css")
         work.register(work.Step(amendments.STEP, amendments.carry_on, 98, "bulk", then=sending))

@@ -6,11 +6,11 @@ from datetime import date
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from registration import notices, summaries
+from registration import discretion, notices, summaries
 from registration.context import Context
 from registration.instructions import Instruction
 from registration.rules import BOOKS
-from registration.rules.book import Findings
+from registration.rules.book import Finding, Findings
 from smrs.gateway.messages import Message
 from smrs.parties.identity import DISTRIBUTOR
 from smrs.register.timeline import Timeline
@@ -43,6 +43,10 @@ class Decision:
     effective_date: date = date.min
     reason: str = ""
     alert: str = ""
+    told: Sequence[Finding] | None = None  # The API's reasons, if the real ones say too much.
+
+    def discreet(self) -> "Decision":
+        return replace(self, findings=Findings(list(self.told))) if self.told else self
 
     @property
     def after(self) -> Timeline | None:
@@ -109,7 +113,8 @@ def decide(
     facts = book.facts(instruction, before, context, change_id, linked or {})
     findings = book.check(facts)
     if findings.reasons:
-        return Decision(instruction, Verdict.REJECTED, findings, before)
+        told = discretion.told(facts, findings.reasons)
+        return Decision(instruction, Verdict.REJECTED, findings, before, told=told)
     if any(one.could_reject and context.must_wait_for(one.table) for one in findings.not_checked):
         return Decision(instruction, Verdict.HELD, findings, before)
     alerts = [one.message for one in findings.warnings if book.rules[one.rule].alerts]

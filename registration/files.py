@@ -65,14 +65,19 @@ class Route:
 
 
 ROUTES: dict[str, Route] = {}
+JSON_ROUTES: dict[str, Route] = {}  # By the flow that each stands for.
 
 
-def register(route: Route) -> None:
+def register(route: Route, foretell: handlers.Foretell | None = None) -> None:
     def count(stream: IO[bytes]) -> int:
         return sum(1 for _ in route.channel.entries(stream))
 
     ROUTES[route.channel.flow] = route
-    handlers.HANDLERS[route.channel.flow] = handlers.Handler(count, process)
+    handlers.HANDLERS[route.channel.flow] = handlers.Handler(count, process, foretell=foretell)
+
+
+def route_of(file: InboundFile) -> Route:
+    return (JSON_ROUTES if file.is_json else ROUTES)[file.flow]
 
 
 def origin(file: InboundFile) -> Origin:
@@ -81,7 +86,7 @@ def origin(file: InboundFile) -> Origin:
 
 def process(file: InboundFile, progress: Progress) -> bool:
     """The gateway's handler. Returns whether there was anything to do."""
-    route, conditions = ROUTES[file.flow], _conditions(file)
+    route, conditions = route_of(file), _conditions(file)
     if file.status == InboundFile.Status.HELD and file.held_under == conditions:
         return False
     with blobs.opened(file.blob_id) as stream:

@@ -40,6 +40,7 @@ class SupplierChange(Instruction):
 
     supply_start_date: date | None
     values: Mapping[str, Proposed]
+    infers_types: bool = False  # An agent with no type takes its Measurement Class's.
 
 
 class Action(StrEnum):

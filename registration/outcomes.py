@@ -12,6 +12,7 @@ from smrs.core import db
 from smrs.gateway.models import InboundFile
 
 FIELDS = ("number", "mpan", "line", "accepted", "reasons", "warnings", "not_checked")
+_NOTHING_YET = {"accepted": False, "reasons": [], "warnings": [], "not_checked": [], "held": True}
 
 
 def save(decisions: Sequence[Decision], file: InboundFile | None) -> None:
@@ -21,8 +22,9 @@ def save(decisions: Sequence[Decision], file: InboundFile | None) -> None:
         if decision.verdict is not Verdict.HELD:
             *facts, reasons, warnings, not_checked = _values(decision)
             lists = (json.dumps(one) if one else "[]" for one in (reasons, warnings, not_checked))
-            lines.append(f"{db.line(*facts, *lists, decision.change_id)}\t{file_id}")
-    db.copy(Outcome._meta.db_table, (*FIELDS, "change_id", "file_id"), lines)
+            told = decision.told and json.dumps([one._asdict() for one in decision.told])
+            lines.append(f"{db.line(*facts, *lists, told, decision.change_id)}\t{file_id}")
+    db.copy(Outcome._meta.db_table, (*FIELDS, "told", "change_id", "file_id"), lines)
 
 
 def describe(decision: Decision) -> dict[str, Any]:
@@ -35,14 +37,20 @@ def of_file(file: InboundFile) -> Iterator[dict[str, Any]]:
     """Every instruction of a file that has been looked at, in order."""
     decided = file.outcomes.order_by("line").values(*FIELDS).iterator(chunk_size=2000)
     waiting = file.holds.order_by("line").values(*FIELDS[:3]).iterator(chunk_size=2000)
-    nothing_yet = {
-        "accepted": False,
-        "reasons": [],
-        "warnings": [],
-        "not_checked": [],
-        "held": True,
-    }
-    yield from merge(decided, ({**one, **nothing_yet} for one in waiting), key=itemgetter("line"))
+    yield from merge(decided, ({**one, **_NOTHING_YET} for one in waiting), key=itemgetter("line"))
+
+
+def for_the_sender(outcome: Outcome) -> dict[str, Any]:
+    """As the API gives it: see `discretion`."""
+    told = {"reasons": outcome.told, "warnings": [], "not_checked": []} if outcome.told else {}
+    return {name: getattr(outcome, name) for name in FIELDS} | told
+
+
+def only_one_for_the_sender(file: InboundFile, mpan: str | None) -> dict[str, Any]:
+    """Of a file with one instruction, which may still wait."""
+    if outcome := file.outcomes.first():
+        return for_the_sender(outcome)
+    return {"number": None, "mpan": mpan, "line": 1, **_NOTHING_YET}
 
 
 def _values(decision: Decision) -> list[Any]:

@@ -4,9 +4,9 @@ import pickle
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import count, islice
-from typing import IO
+from typing import IO, Any
 
-from registration import creation, files, processor
+from registration import creation, files, outcomes, processor
 from registration.decide import Decision, Verdict, decide_all, ids_needed, points_named
 from smrs.core import clock, db
 from smrs.gateway.messages import Message
@@ -19,11 +19,27 @@ from smrs.register.timeline import Timeline
 _COLUMNS = "mpan bigint, line integer, timeline bytea, PRIMARY KEY (mpan, line)"
 
 
-def decisions(file: InboundFile, stream: IO[bytes]) -> Iterator[tuple[Decision, list[Message]]]:
-    """Each decision with the messages that it would cause. The unsaved `file` keeps count."""
+def for_the_sender(file: InboundFile, stream: IO[bytes]) -> Iterator[dict[str, Any]]:
+    """Each verdict as the API gives it, with only the messages that the sender would get."""
+    for decision, messages in decisions(file, stream, discreetly=True):
+        own = [
+            {"flow": one.flow, "records": list(one.records)}
+            for one in messages
+            if one.recipient == file.sender
+        ]
+        yield outcomes.describe(decision) | {"messages": own}
+
+
+def decisions(
+    file: InboundFile, stream: IO[bytes], *, discreetly: bool = False
+) -> Iterator[tuple[Decision, list[Message]]]:
+    """Each decision with the messages that it would cause. The unsaved `file` keeps count.
+
+    `discreetly` gives the reasons that the API may, in the replies too.
+    """
     assert file.distributor
     context = processor.gather(file.distributor, arrived_at=file.arrived_at, now=clock.now())
-    route, creations = files.ROUTES[file.flow], creation.Creations(file.distributor)
+    route, creations = files.route_of(file), creation.Creations(file.distributor)
     change_ids = count(-1, -1)  # Unlike any real one.
     stream.seek(0)
     with db.snapshot(), db.scratch_table("previewed", _COLUMNS):
@@ -37,7 +53,7 @@ def decisions(file: InboundFile, stream: IO[bytes]) -> Iterator[tuple[Decision, 
             decided = decide_all(instructions, timelines, context, ids, waiting=waiting)
             _remember(decided)
             replies = route.replies(file, entries)
-            for decision in decided:
+            for decision in map(Decision.discreet, decided) if discreetly else decided:
                 setattr(file, decision.verdict, getattr(file, decision.verdict) + 1)
                 answers = () if decision.verdict is Verdict.HELD else replies(decision)
                 yield decision, [*decision.messages, *answers]
@@ -45,7 +61,7 @@ def decisions(file: InboundFile, stream: IO[bytes]) -> Iterator[tuple[Decision, 
 
 def closing_messages(file: InboundFile, stream: IO[bytes]) -> Sequence[Message]:
     """What would answer the file as a whole, once `decisions` has counted it."""
-    return [] if file.held else files.ROUTES[file.flow].closing(file, stream)
+    return [] if file.held else files.route_of(file).closing(file, stream)
 
 
 def _recall(mpans: Collection[str], timelines: dict[str, Timeline], waiting: set[str]) -> None:

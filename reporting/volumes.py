@@ -38,7 +38,7 @@ _MIX_COLUMNS = [
 ]
 _NOTES = [
     "A message is one instruction in a file, or one message to or from CSS. Refused and repeated"
-    " files, and Resends, are not counted.",
+    " files, and Resends, are not counted. An instruction sent as JSON counts under its flow.",
     "Output counts on the receipt day of what caused it. A Full Refresh is one message, and it and"
     " messages to CSS count on the receipt day on which they were made.",
     "Averages are over every Working Day of the period so far.",

@@ -11,7 +11,7 @@ from smrs.core.errors import BadValue
 from smrs.gateway.flows import reader
 from smrs.gateway.flows.dictionary import FIELDS
 from smrs.gateway.flows.fields import Field
-from smrs.gateway.flows.layout import SENT_BY_US
+from smrs.gateway.flows.layout import SENT_BY_US, Group
 from smrs.gateway.flows.reader import Record
 from smrs.register import items
 
@@ -78,9 +78,17 @@ def _unfit_to_store(ref: str, value: str) -> str | None:
 
 def quotable(record: Record) -> dict[str, Any]:
     """A record's good values, with a stand-in for each mandatory one that cannot be read."""
-    values = record.decode()[0]
-    needed = (slot.field for slot in record.group.slots if not slot.presence)
-    return values | {field.ref: _stand_in(field) for field in needed if field.ref not in values}
+    return _whole(record.group, record.decode()[0])
+
+
+def written(group: Group, values: Mapping[str, Any]) -> str:
+    """As `quote`, for values that came by another route."""
+    return group.write_named(_whole(group, values))
+
+
+def _whole(group: Group, values: Mapping[str, Any]) -> dict[str, Any]:
+    needed = (slot.field for slot in group.slots if not slot.presence)
+    return {**values, **{one.ref: _stand_in(one) for one in needed if values.get(one.ref) is None}}
 
 
 def quote(record: Record) -> str:

@@ -42,15 +42,20 @@ class D0312Channel(Channel[Block]):
         )
 
     def replies(self, entry: Block, decision: Decision, origin: Origin) -> Sequence[Message]:
-        records = [
-            *map(blocks.quote, entry.records),
-            D0312["76M"].write(origin.sender.mpid),
-            *map(D0312["77M"].write, blocks.response_codes(decision, J2256.ACCEPTED)),
-        ]
-        sent, point = decision.instruction, decision.before
-        assert isinstance(sent, MeterDetails)
-        suppliers = suppliers_concerned(sent, point, origin.receipt_day) if point else []
-        return [Message(party, self.flow, records) for party in (origin.sender, *suppliers)]
+        return answers([*map(blocks.quote, entry.records)], decision, origin)
+
+
+def answers(quotation: Sequence[str], decision: Decision, origin: Origin) -> list[Message]:
+    """The D0312 for the sender, and then the same for each supplier concerned."""
+    records = [
+        *quotation,
+        D0312["76M"].write(origin.sender.mpid),
+        *map(D0312["77M"].write, blocks.response_codes(decision, J2256.ACCEPTED)),
+    ]
+    sent, point = decision.instruction, decision.before
+    assert isinstance(sent, MeterDetails)
+    suppliers = suppliers_concerned(sent, point, origin.receipt_day) if point else []
+    return [Message(party, D0312.name, records) for party in (origin.sender, *suppliers)]
 
 
 class D0304Channel(Channel[Block]):

@@ -21,7 +21,7 @@ class RelationshipChange(Instruction):
     secondaries: tuple[tuple[str, str | None], ...]
 
 
-def _supplier(point: Timeline, today: date) -> PartyId | None:
+def supplier_of(point: Timeline, today: date) -> PartyId | None:
     """The link has no date, so a future supplier has a say only where nobody supplies today."""
     supply = next((one for one in point.secured if today < one.end), None)
     return PartyId(supply.supplier, SUPPLIER) if supply else None
@@ -39,7 +39,7 @@ class Facts(BaseFacts):
         self.own = {
             mpan: point
             for mpan, point in self.points.items()
-            if _supplier(point, self.context.today) == sent.sender
+            if supplier_of(point, self.context.today) == sent.sender
         }
         self.primary = self.own.get(sent.mpan or "")
         self.overall = RELATIONSHIP_ACTIONS.get(sent.action or "")
@@ -60,6 +60,13 @@ class Facts(BaseFacts):
             *(edits.set_details(point, {ITEM: sent.mpan}) for point in self.joining),
             *(edits.set_details(point, {ITEM: None}) for point in leaving),
         ]
+
+    def may_part(self, mpan: str) -> bool:
+        """Either supplier may end a link. Where there is none, a stranger's point is no
+        different from one that does not exist."""
+        secondary = self.points.get(mpan)
+        is_linked = secondary and secondary.details.get(ITEM) == self.instruction.mpan
+        return bool(is_linked and (self.primary or mpan in self.own))
 
     def _wishes(self) -> dict[str, Link | None]:
         """What is asked for each secondary: plain if all the codes that we know agree."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import date
 
+from mdd.market import NotLoaded
 from registration import edits
 from registration.instructions import Proposed, SupplierChange
 from registration.processes.base import RecordFacts
@@ -11,6 +12,7 @@ from smrs.register import items
 from smrs.register.timeline import Dated, Era, Registration, Timeline
 
 NO_PROFILE_CLASS = "00"
+_CLASSES = items.MEASUREMENT_CLASSES
 
 
 class Facts(RecordFacts):
@@ -26,6 +28,8 @@ class Facts(RecordFacts):
         self.ignored: list[str] = []
         self.changes, self.altered = {}, []
         if self.before and self.registration:
+            if self.instruction.infers_types:
+                self._infer_types(self.before, self.registration)
             self._apply(self.before, self.registration, self.change_id)
         elif self.proposed.get("profile_class", (None,))[0] == NO_PROFILE_CLASS:
             del self.proposed["profile_class"]
@@ -65,6 +69,39 @@ class Facts(RecordFacts):
                 if one.start and one.start < self.registration.start:
                     proposed[name] = one._replace(start=self.registration.start)
         return proposed
+
+    def _infer_types(self, before: Timeline, registration: Registration) -> None:
+        """From the Measurement Class that would apply on the agent's first day. With no class
+        yet, an aggregator's or collector's own roles may say, or else the agents sent with it."""
+        classes = {
+            one.start: one.value for one in before.values_in("measurement_class", registration)
+        }
+        if (sent := self.proposed.get("measurement_class")) and sent.value in _CLASSES:
+            classes[self.day_of("measurement_class")] = sent.value
+        agents = {name: self.proposed[name] for name in items.AGENTS if name in self.proposed}
+        for name, agent in agents.items():
+            if not agent.qualifier and f"{name}_type" not in self.malformed:
+                earlier = [day for day in classes if day <= self.day_of(name)]
+                kind = _CLASSES.get(classes[max(earlier)] or "") if earlier else None
+                qualifier = kind.agent_type if kind else self._type_of(agents)
+                self.proposed[name] = agent._replace(qualifier=qualifier)
+
+    def _type_of(self, agents: Mapping[str, Proposed]) -> str | None:
+        """The one type that they could all have, if there is just one."""
+        kinds = [_CLASSES["A"], _CLASSES["C"]]
+        for name, (mpid, _, qualifier) in agents.items():
+            day = self.day_of(name)
+            try:
+                kinds = [
+                    kind
+                    for kind in kinds
+                    if qualifier in (None, kind.agent_type)
+                    if name == "meter_operator"
+                    or self.market.has_role(mpid, items.role_of(name, kind), day)
+                ]
+            except NotLoaded:
+                return None
+        return kinds[0].agent_type if len(kinds) == 1 else None
 
     def _apply(self, before: Timeline, registration: Registration, change_id: int) -> None:
         undated = {}

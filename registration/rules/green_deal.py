@@ -17,8 +17,9 @@ def values_can_be_read(facts: Facts) -> str | None:
 
 @rule("GRN-201", "REC Schedule 27 6.2(b)", J1812.NOT_GDCC)
 def sender_is_the_gdcc(facts: Facts) -> str | None:
-    """The sender is the participant named by the setting gdcc_mpid."""
-    if facts.is_from_gdcc:
+    """The sender is the participant named by the setting gdcc_mpid or, through the API, the
+    point's supplier."""
+    if facts.may_send:
         return None
     return f"{facts.instruction.sender} may not send Green Deal dates."
 

@@ -61,7 +61,7 @@ def sender_supplies_the_points(facts: Facts) -> str | None:
     return wording.sentences(
         f"{facts.instruction.sender.mpid} is not the supplier of {mpan}"
         for pair, wish in pairs or [((facts.instruction.mpan, ""), None)]
-        if wish is not Link.REMOVE or facts.own.keys().isdisjoint(pair)
+        if wish is not Link.REMOVE or not facts.may_part(pair[1])
         for mpan in pair
         if mpan in facts.points and mpan not in facts.own
     )

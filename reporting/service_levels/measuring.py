@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from django.db.models import Count, Sum
+from django.db.models import Count, Max, Sum
 
 from registration import files
 from reporting.models import Relief
@@ -17,6 +17,7 @@ from smrs.core import db
 from smrs.core.periods import Quarter
 from smrs.core.working_days import DAY
 from smrs.gateway import uncollected
+from smrs.gateway.messages import DISTRIBUTORS_FILE
 from smrs.gateway.models import InboundFile, Notice, OutboundFile, Output, WaitingNotice
 from smrs.parties.models import Distributor, Party
 from smrs.register.models import Change
@@ -70,6 +71,7 @@ def measure(
     for stage in (
         _uncollected(distributor, terms, now),
         _unprocessed(distributor),
+        _answered(distributor, first_day, last.last_day),
         _unfiled(distributor),
         _filed(distributor, first_day, last.last_day),
     ):
@@ -153,6 +155,19 @@ def _unprocessed(distributor: Distributor) -> _Found:
     )
     for row in stored.values_list("flow", "receipt_day", "arrived_at"):
         yield from _inbound(*row)
+
+
+def _answered(distributor: Distributor, first_day: date, last_day: date) -> _Found:
+    """No file answers JSON. Its outcomes do, and they can be read once it is processed."""
+    processed = InboundFile.objects.filter(
+        distributor=distributor,
+        receipt_day__range=(first_day, last_day),
+        is_json=True,
+        status=InboundFile.Status.PROCESSED,
+    ).exclude(flow=DISTRIBUTORS_FILE)  # Which has no answer in either form.
+    rows = processed.values_list("receipt_day", "sender_role")
+    for day, role, count, at in rows.annotate(Count("id"), Max("processed_at")):
+        yield day, Audience.of(role), Work(count, at)
 
 
 def _unfiled(distributor: Distributor) -> _Found:

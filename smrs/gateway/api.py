@@ -1,7 +1,5 @@
 """A party sends flow files, and follows what became of them."""
 
-import shutil
-import tempfile
 from typing import Any
 
 from django.db.models import Count, QuerySet
@@ -15,11 +13,12 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from smrs.core import clock, work
-from smrs.core.api import PROBLEM, ProblemSerializer, problem
-from smrs.gateway import intake
+from smrs.core.api import problem, problems
+from smrs.gateway import intake, verdicts
 from smrs.gateway.models import InboundFile
 from smrs.parties.api import caller
 from smrs.parties.models import Party
+from smrs.parties.writing import body_of, is_dry_run, write
 
 LARGEST_FILE = 256 << 20
 
@@ -34,11 +33,16 @@ def files_of(request: Request) -> QuerySet[InboundFile]:
 
 
 class FileSerializer(serializers.ModelSerializer):
+    outcomes = serializers.SerializerMethodField(help_text="Where its instructions are listed.")
+
+    def get_outcomes(self, file: InboundFile) -> str:
+        return reverse("api:file-instructions", args=[file.pk])
+
     class Meta:
         model = InboundFile
         fields = (
-            "id flow file_id arrived_at receipt_day status received accepted rejected held"
-            " refusal faults duplicate_of"
+            "id flow is_json file_id arrived_at receipt_day status received accepted rejected held"
+            " refusal faults duplicate_of outcomes"
         ).split()
 
 
@@ -54,6 +58,10 @@ class Files(generics.ListAPIView):
     serializer_class = FileSerializer
     filterset_fields = ["status", "receipt_day"]
 
+    @property
+    def largest_body(self) -> int:
+        return LARGEST_FILE
+
     def get_queryset(self) -> QuerySet[InboundFile]:
         return files_of(self.request)
 
@@ -61,31 +69,36 @@ class Files(generics.ListAPIView):
         summary="Send a flow file",
         request={"text/plain": OpenApiTypes.STR},
         responses={
+            200: verdicts.DryRunSerializer,
             202: FileSerializer,
-            **{(s, PROBLEM): ProblemSerializer for s in (403, 413, 422)},
+            **problems(400, 403, 411, 413, 422),
         },
     )
+    @write
     def post(self, request: Request) -> HttpResponseBase:
         """The body is the file. It is stored before the answer, and processed soon after."""
-        party, length = caller(request), request.headers.get("Content-Length", "")
-        if not (length.isascii() and length.isdigit()):
-            return problem(411, "length-required", "Send a Content-Length header.")
-        if int(length) > LARGEST_FILE:
-            return problem(413, "too-large", f"A file may have up to {LARGEST_FILE:,} bytes.")
+        party, body, is_trial = caller(request), body_of(request), is_dry_run(request)
         arrival = intake.Arrival(
             f"upload from {party}", "API", clock.now(), party.party_id, party.distributor
         )
-        with tempfile.TemporaryFile() as body:
-            shutil.copyfileobj(request._request, body)
-            header = intake.header_of(body)
+        header = intake.header_of(body)
+        if is_trial:
+            file = intake.inspect(body, arrival)
+        else:
             file = intake.store(body, arrival, now=clock.now())
         if file.status == InboundFile.Status.REFUSED:
             status = 403 if header and header.sender != party.party_id else 422
             detail = f"The file is refused: {file.faults[0]}."
             return problem(status, file.refusal, detail, id=file.pk, faults=file.faults)
+        if is_trial:
+            return verdicts.dry_run(file, body)
         work.wake("process")
-        location = {"Location": reverse("api:file", args=[file.pk])}
-        return Response(FileSerializer(file).data, status=202, headers=location)
+        return stored(file)
+
+
+def stored(file: InboundFile) -> Response:
+    location = {"Location": reverse("api:file", args=[file.pk])}
+    return Response(FileSerializer(file).data, status=202, headers=location)
 
 
 @extend_schema_view(get=extend_schema(summary="Follow one of your files"))

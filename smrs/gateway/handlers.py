@@ -1,12 +1,14 @@
 """Where higher apps say which files they take."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from smrs.core.progress import Progress
 from smrs.gateway.models import InboundFile
+
+Foretell = Callable[[InboundFile, IO[bytes]], Iterator[dict[str, Any]]]
 
 
 class Touched(NamedTuple):
@@ -32,6 +34,9 @@ class Handler:
     # given the status and counts that it would get.
     touched: Callable[[InboundFile], list[Touched]] | None = None
     rehearse: Callable[[InboundFile, IO[bytes]], list[Touched]] | None = None
+    # For a flow of instructions: each one's verdict, as its sender may see it. Nothing is saved,
+    # and the file keeps count.
+    foretell: Foretell | None = None
 
 
 HANDLERS: dict[str, Handler] = {}

@@ -20,7 +20,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from smrs.core import clock, db
-from smrs.core.api import Problem, largest_body, too_large
+from smrs.core.api import Problem
 from smrs.parties.api import caller
 from smrs.parties.models import KeptAnswer
 
@@ -72,7 +72,7 @@ def write(post: Post) -> Post:
         if key is not None and not re.fullmatch(_KEY, key):
             raise exceptions.ValidationError({HEADER: ["Give 1 to 255 characters, with no space."]})
         with tempfile.SpooledTemporaryFile(1 << 20) as body:
-            fingerprint = _take_body(request, body, largest_body(view))
+            fingerprint = _take_body(request, body)
             if is_trial:
                 return act()
             with transaction.atomic():
@@ -99,14 +99,9 @@ def write_or_roll_back(post: Post) -> Post:
     return write(cast(Post, wrapper))
 
 
-def _take_body(request: Request, body: IO[bytes], largest: int) -> str:
+def _take_body(request: Request, body: IO[bytes]) -> str:
     """Read it all before any lock is taken, so that a slow sender holds nobody up."""
-    length = request.headers.get("Content-Length", "")
-    if not length and "Transfer-Encoding" in request.headers:
-        raise Problem(411, "length-required", "Send a Content-Length header.")
-    expected = int(length) if re.fullmatch("[0-9]{1,30}", length) else 0
-    if expected > largest:
-        raise too_large(largest)
+    expected = int(request.META.get("CONTENT_LENGTH") or 0)  # Authentication has checked it.
     digest = hashlib.sha256(ascii(request.path).encode())
     while data := request._request.read(1 << 20):
         digest.update(data)

@@ -18,12 +18,13 @@ _IDENTIFYING = {
 }
 _LABELS = (
     _IDENTIFYING
+    | {"from_date": "The date"}
     | {name: item.label for name, item in items.ITEMS.items()}
     | {f"{name}_from": f"{item.label} date" for name, item in items.DATED.items()}
     | {f"{name}_type": f"{items.DATED[name].label} Type" for name in items.AGENTS}
 )
 _UNREADABLE = (
-    {"number": "38", "type": "1", "mpan": "3", "supply_start_date": "19"}
+    {"number": "38", "type": "1", "mpan": "3", "supply_start_date": "19", "from_date": "38"}
     | reasons.FOR_VALUE
     | {f"{name}_from": code for name, code in reasons.FOR_DATE.items()}
     | {f"{name}_type": code for name, code in reasons.FOR_TYPE.items()}
