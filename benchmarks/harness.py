@@ -54,7 +54,14 @@ class Bench:
         market.write_release(self.folder / "mdd", "DEMO", "99")
         self.run(SMRS, "init", "--mpid", "DEMO", "--distributor-id", "99", "--sandbox")
         self.run(SMRS, "mdd", "load", self.folder / "mdd")
-        return self.run(SMRS, "register", "import", register, *options)
+        cost = self.run(SMRS, "register", "import", register, *options)
+        # The day's survey of data quality is no part of what any `smrs work` is timed for.
+        self.sql(
+            "INSERT INTO registration_survey (distributor_id, asked_at, made_at, results)"
+            f" SELECT id, '{NOW}', '{NOW}', '{{}}' FROM parties_distributor",
+            self._database,
+        )
+        return cost
 
     def answer(self, *receive: str | Path) -> Cost:
         """From file in to flow files out."""
@@ -76,9 +83,9 @@ class Bench:
     def copy(self, name: str, template: str = "smrs") -> Iterator[None]:
         self.sql(f"CREATE DATABASE {name} TEMPLATE {template}")
         self.sql("CHECKPOINT")  # So that no run pays for writing out another's pages.
-        self._database = name
+        before, self._database = self._database, name
         yield
-        self._database = "smrs"
+        self._database = before
         self.sql(f"DROP DATABASE {name} WITH (FORCE)")
 
     def result(self, accepted: int, rejected: int) -> str:

@@ -24,20 +24,26 @@ _TABLES = {
     "register_meter": (["point_id"], ["id"]),
     "register_historicalregistration": (["point_id"], ["id", "history_id", "change_id"]),
 }
+# What a search looks for is each copy's own, so that it finds as many points at any size.
+_DISTINCT = {
+    "postcode": "chr(65 + copy / 25 % 25) || chr(65 + copy % 25) || substr(postcode, 3)",
+    "uprn": "(uprn::bigint + copy * 1000000::bigint)::text",
+    "serial_number": "'C' || lpad(copy::text, 4, '0') || right(serial_number, 5)",
+}
 
 
 @contextmanager
-def register(bench: Bench, points: int) -> Iterator[None]:
-    """Within this, the bench's commands run on about that many points, in `DATABASE`."""
+def register(bench: Bench, points: int, database: str = DATABASE) -> Iterator[None]:
+    """Within this, the bench's commands run on about that many points, in that database."""
     small = seed(points)
     rows, meters = bench.folder / "seed.csv", bench.folder / "seed-meters.csv"
     small.write_register(rows)
     small.write_meters(meters)
     rows.write_text(rows.read_text().replace("NDAB", "NDAA"))  # So that one has over half.
-    with bench.copy(DATABASE, template="template0"):
+    with bench.copy(database, template="template0"):
         bench.fill(rows, "--meters", meters)
         bench.run(SMRS, "work")
-        _multiply(bench, points // small.size)
+        _multiply(bench, points // small.size, database)
         yield
 
 
@@ -45,9 +51,15 @@ def seed(points: int) -> Population:
     return Population("99", min(points, SEED_POINTS), NOW.date())
 
 
-def _multiply(bench: Bench, copies: int) -> None:
+def _multiply(bench: Bench, copies: int, database: str) -> None:
     def run(statement: str) -> tuple:
-        return bench.sql(statement, DATABASE)
+        return bench.sql(statement, database)
+
+    run(
+        "UPDATE register_meteringpoint p SET uprn = 100000000000 + place FROM ("
+        " SELECT mpan, row_number() OVER (ORDER BY mpan) AS place FROM register_meteringpoint"
+        ") numbered WHERE numbered.mpan = p.mpan"
+    )
 
     # The seed's references are far apart, so each copy takes the ones just after them.
     digits = " + ".join(
@@ -69,10 +81,9 @@ def _multiply(bench: Bench, copies: int) -> None:
             "SELECT array_agg(column_name::text ORDER BY ordinal_position)"
             f" FROM information_schema.columns WHERE table_name = '{table}'"
         )
-        values = ", ".join(
-            "new" if name in mpans else f"{name} + copy::bigint * {_APART}" if name in ids else name
-            for name in columns
-        )
+        changed = _DISTINCT | dict.fromkeys(mpans, "new")
+        changed |= {name: f"{name} + copy::bigint * {_APART}" for name in ids}
+        values = ", ".join(changed.get(name, name) for name in columns)
         source = (
             f"JOIN copies ON old = {mpans[0]} ORDER BY copy, new"
             if mpans

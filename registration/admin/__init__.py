@@ -1,3 +1,13 @@
 """The pages that span the register, the gateway and MDD. Importing each registers it."""
 
-from registration.admin import amendments, css, imports, inbound, points, rules  # noqa: F401
+from registration.admin import (
+    amendments,
+    audit,
+    css,
+    health,
+    imports,
+    inbound,
+    points,
+    quality,
+    rules,
+)

@@ -48,6 +48,7 @@ class Fate(listing.Tabs):
         "rejections": ("With rejections", Q(rejected__gt=0)),
         "held": ("Held", Q(status=Status.HELD)),
         "waiting": ("Waiting", Q(status=Status.WAITING)),
+        "bulk": ("Bulk queue", Q(is_bulk=True, status__in=[Status.WAITING, Status.HELD])),
         "duplicate": ("Duplicates", Q(status=Status.DUPLICATE)),
     }
 

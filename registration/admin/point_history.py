@@ -1,21 +1,21 @@
 """A point's audit trail: each change and rejection, with what asked for it and what it caused."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.http import HttpRequest
 
 from registration.admin import findings
-from registration.admin.point_values import Value
-from registration.models import Outcome
+from registration.admin.point_causes import PAGE_SIZE
+from registration.models import AmendedPoint, Outcome
+from smrs.cases.models import Case
 from smrs.core import listing
 from smrs.core.admin import Context
 from smrs.gateway.models import CssMessage, Notice
-from smrs.register.models import Change, MeteringPoint
-
-PAGE_SIZE = 20
+from smrs.parties import staff
+from smrs.register.models import MeteringPoint
 
 
 def sections(request: HttpRequest, point: MeteringPoint) -> Context:
@@ -33,18 +33,24 @@ def sections(request: HttpRequest, point: MeteringPoint) -> Context:
         context |= _changes(request, point, notices)
     if may("registration.view_outcome"):
         context |= _rejections(request, point, notices)
+    if may("cases.view_case"):
+        context["cases"] = _open_cases(request, point)
     return context
 
 
-def attach_causes(groups: Sequence[tuple[str, Sequence[Value]]]) -> None:
-    values = [value for _, group in groups for value in group if value.set_by]
-    changes = Change.objects.select_related("inbound_file").in_bulk({v.set_by for v in values})
-    for value in values:
-        value.cause = changes.get(value.set_by)
+def _open_cases(request: HttpRequest, point: MeteringPoint) -> list[Case]:
+    """Those that name it, or are about an amendment of it."""
+    amendments = AmendedPoint.objects.filter(mpan=point.mpan).values_list("amendment", flat=True)
+    keys = [f"amendment {pk}" for pk in amendments]
+    about = Q(key__in=keys) | Q(title__contains=point.mpan) | Q(detail__contains=point.mpan)
+    cases = Case.objects.filter(about, closed_at=None).select_related("owner")
+    return list(staff.narrow(cases, request.user)[:PAGE_SIZE])
 
 
 def _changes(request: HttpRequest, point: MeteringPoint, notices: QuerySet[Notice]) -> Context:
     changes = point.changes.select_related("inbound_file", "user").order_by("-version")
+    amended = AmendedPoint.objects.filter(change=OuterRef("pk")).values("amendment")
+    changes = changes.annotate(amendment_id=Subquery(amended[:1]))
     section = listing.section(request, "history", changes, PAGE_SIZE)
     caused = _by("change_id", notices.filter(change_id__in=[one.pk for one in section.page]))
     for_css = CssMessage.objects.filter(

@@ -1,15 +1,16 @@
 """A point's values as staff read them: labelled, explained and set side by side over time."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
 from mdd import queries as mdd
 from mdd import tables
+from registration.admin.point_causes import Cause, Causes
 from smrs.core import markup
 from smrs.parties import identity
 from smrs.register import items, records
-from smrs.register.models import Change
 from smrs.register.timeline import Era, Status, Timeline
 
 _MDD_TABLES = {
@@ -43,7 +44,8 @@ class Value:
     since: date | None = None
     note: str = ""
     set_by: int | None = None
-    cause: Change | None = None
+    names: Sequence[str] = ()  # Of its items, if it does not record what set it.
+    cause: Cause | None = None
     is_mpan: bool = False
 
 
@@ -89,7 +91,9 @@ def groups(point: Timeline, era: Era, day: date, distributor: str) -> list[tuple
         name = mdd.describe(tables.ROLES, supply.supplier, identity.SUPPLIER, on=day)
         last_day = records.last_day(supply.end)
         note = f"until {markup.day(last_day)}" if last_day else ""
-        parties.append(Value("Supplier", supply.supplier, name, supply.start, note))
+        parties.append(
+            Value("Supplier", supply.supplier, name, supply.start, note, names=["supplier"])
+        )
     for name, item in items.DATED.items():
         if (dated := era.values.get(name)) and dated.value:
             meaning = _meaning(era, name, dated.value, day, distributor)
@@ -106,6 +110,14 @@ def groups(point: Timeline, era: Era, day: date, distributor: str) -> list[tuple
         ("Undated details", _undated(point)),
     ]
     return [(heading, values) for heading, values in headed if values]
+
+
+def attach_causes(groups: Sequence[tuple[str, Sequence[Value]]], causes: Causes) -> None:
+    for value in (value for _, group in groups for value in group):
+        if value.set_by:
+            value.cause = causes.by_id(value.set_by)
+        elif value.names:
+            value.cause = causes.of(value.names, value.since)
 
 
 def timeline(point: Timeline, day: date | None) -> Table:
@@ -151,17 +163,19 @@ def _note(era: Era, name: str) -> str:
     notes = [
         items.AGENT_TYPES.get(dated.qualifier or "") if name in items.AGENTS else None,
         "a default" if name == "llfc" and dated.qualifier == "Y" else None,
-        "carried over from the last supplier" if dated.carried else None,
+        "carried over" if dated.carried else None,
     ]
     return ", ".join(filter(None, notes))
 
 
 def _undated(point: Timeline) -> list[Value]:
-    values = [
+    values = [Value("Address", "", address(point), names=items.ADDRESS)]
+    values += [
         Value(
             item.label,
             markup.day(value) if isinstance(value, date) else value,
             item.meanings.get(value, ""),
+            names=[name],
             is_mpan=item.format.kind == "mpan",
         )
         for name, item in items.UNDATED.items()

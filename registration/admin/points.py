@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.shortcuts import redirect
 
-from registration.admin import point_history, point_values, search
+from registration.admin import point_causes, point_history, point_lanes, point_values, search
 from smrs.core import clock, db, inputs, markup
 from smrs.core.admin import Context, ReadOnlyAdmin
 from smrs.parties.models import Distributor
@@ -22,7 +22,7 @@ from smrs.register.timeline import Timeline
 
 class When(forms.Form):
     on = inputs.DayField(label="On the day", required=False)
-    known_at = inputs.InstantField(label="As known at (UK time)", required=False)
+    known_at = inputs.InstantField(label="As we knew it on (UK time)", required=False)
 
     def clean_known_at(self) -> datetime | None:
         # The page gives times to the second, so a typed one takes in all of its second.
@@ -36,8 +36,9 @@ class MeteringPointAdmin(ReadOnlyAdmin):
     list_select_related = ["distributor"]
     ordering = ["mpan"]
     search_fields = ["mpan"]
-    search_help_text = "MPAN, postcode or meter serial number"
-    when_empty = "The register is empty. Load one with `smrs register import`."
+    search_help_text = "MPAN, postcode, address, UPRN, meter serial or file id"
+    change_list_template = "office/point/list.html"
+    when_empty = "The register is empty. Load one from Register imports."
     page_template = "office/point.html"
 
     def address(self, row: Any) -> str:
@@ -65,8 +66,8 @@ class MeteringPointAdmin(ReadOnlyAdmin):
         self, request: HttpRequest, queryset: QuerySet[MeteringPoint], search_term: str
     ) -> tuple[QuerySet[MeteringPoint], bool]:
         if text := search_term.strip():
-            found = search.find(text, by_meter=request.user.has_perm("register.view_meter"))
-            queryset = queryset.filter(mpan__any=db.numbers(found))
+            found = vars(request)["found"] = search.find(text, request.user)
+            queryset = queryset.filter(mpan__any=db.numbers(found.mpans))
         return queryset, False
 
     def why_empty(self, query: str) -> str:
@@ -74,10 +75,11 @@ class MeteringPointAdmin(ReadOnlyAdmin):
 
     def changelist_view(self, request: HttpRequest, extra_context: Context | None = None) -> Any:
         response = super().changelist_view(request, extra_context)
-        found = getattr(response, "context_data", {}).get("cl")
-        # The front page's box goes straight to a point when only one fits.
-        if "open" in request.GET and found and found.query and found.result_count == 1:
-            return redirect(markup.url_of(found.result_list[0]))
+        context, found = getattr(response, "context_data", {}), vars(request).get("found")
+        if found and "cl" in context:
+            context["found"], hits = found, [*context["cl"].result_list, *found.files]
+            if "open" in request.GET and len(hits) == 1:
+                return redirect(markup.url_of(hits[0]))
         return response
 
     def page_context(self, request: HttpRequest, record: MeteringPoint) -> Context:
@@ -91,29 +93,41 @@ class MeteringPointAdmin(ReadOnlyAdmin):
             day = (on or max(clock.today(), point.eras[0].start)) if is_clear else None
             if day and not on:
                 when.data = {**request.GET.dict(), "on": day}
-            context |= _of_point(request, record, point, day)
+            context |= _of_point(request, record, point, day, known_at)
         return context | point_history.sections(request, record)
 
 
 def _of_point(
-    request: HttpRequest, record: MeteringPoint, point: Timeline, day: date | None
+    request: HttpRequest,
+    record: MeteringPoint,
+    point: Timeline,
+    day: date | None,
+    known_at: datetime | None,
 ) -> Context:
     may = request.user.has_perm
     context: Context = {"address": point_values.address(point), "day": day}
+    causes = None
+    if may("register.view_change"):
+        causes = point_causes.Causes(record, request.user, known_at)
     if day and (era := point.era_on(day)):
         context |= {
             "status": point.status_on(day, clock.today()),
             "lacks": point_values.lacks(point, era, day),
             "groups": point_values.groups(point, era, day, record.distributor.mpid),
         }
-        if may("register.view_change"):
-            point_history.attach_causes(context["groups"])
+        if causes:
+            point_values.attach_causes(context["groups"], causes)
     if may("register.view_era"):
         context["timeline"] = point_values.timeline(point, day)
+        with_meters = may("register.view_meter")
+        context["drawing"] = point_lanes.draw(point, day, clock.today(), with_meters=with_meters)
     if may("register.view_registration"):
         context["registrations"] = [
             (one, records.last_day(one.end)) for one in reversed(point.registrations)
         ]
     if may("register.view_meter"):
-        context["meters"] = point.meters[::-1]
+        context["meters"] = [
+            (one, causes and causes.of(["meter"], new=one.serial_number))
+            for one in reversed(point.meters)
+        ]
     return context

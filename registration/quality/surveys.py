@@ -55,16 +55,18 @@ def _has_points(distributor: Distributor) -> bool:
 def _make(distributors: list[Distributor], now: datetime) -> None:
     """Each survey replaces the last in one transaction, so a page shows one or the other."""
     today = clock.london_date(now)
-    surveys = [
-        Survey.objects.get_or_create(distributor=one, made_at=None, defaults={"asked_at": now})[0]
-        for one in distributors
-    ]
     with db.snapshot(), impact.of_expiry(today=today, days=EXPIRY_DAYS):
-        for survey in surveys:
+        for distributor in distributors:
+            # The oldest row is used again, so that links to its lists keep working.
+            own = Survey.objects.filter(distributor=distributor)
+            survey = own.order_by("id").first() or own.create(
+                distributor=distributor, asked_at=now, made_at=now
+            )
+            own.exclude(pk=survey.pk).delete()
+            Finding.objects.filter(survey=survey).delete()
             survey.results = {name: _run(survey, name, one, today) for name, one in CHECKS.items()}
             survey.made_at = now
             survey.save()
-            Survey.objects.filter(distributor=survey.distributor).exclude(pk=survey.pk).delete()
 
 
 def _run(survey: Survey, name: str, check: Check, today: date) -> dict[str, Any]:

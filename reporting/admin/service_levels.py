@@ -66,10 +66,26 @@ def _output(day: Day, audience: Audience, now: datetime) -> dict[str, Any]:
     return {"audience": audience, "state": state, "delivered_at": work.delivered_at}
 
 
+def _verdict(day: Day, now: datetime) -> tuple[str, str]:
+    """A tone, and whether the day's output made its deadline."""
+    work = [day.work_for(audience) for audience in MEASURED]
+    name, due = f"{day.receipt_day:%A}'s output", day.deadline(1).astimezone(clock.LONDON)
+    if any(day.missed(audience, now) for audience in MEASURED):
+        if day.relief.is_excused:
+            return "info", f"{name} was late, and is excused."
+        return "bad", f"{name} missed {due:%H:%M}."
+    if any(one.is_unfinished for one in work):
+        return "wary", f"{name} is unfinished, and is due by {due:%H:%M on %A}."
+    if any(one.sent for one in work):
+        return "good", f"{name} made {due:%H:%M}."
+    return "plain", f"{day.receipt_day:%A} had no output to send."
+
+
 def _live(distributor: Distributor, now: datetime) -> dict[str, Any]:
     found = exposure.exposure(distributor, now=now)
     return {
         "exposure": found,
+        "verdict": _verdict(found.last_closed, now),
         "last": [_output(found.last_closed, audience, now) for audience in MEASURED],
         "first": [one for one in found.allowances if one.level == 1],
     }
@@ -79,4 +95,6 @@ def _panel(now: datetime, user: Any) -> Context:
     return {"lives": [_live(one, now) for one in staff.distributors_of(user)]}
 
 
-today.register(today.Panel("office/service_levels/today.html", PERMISSION, _panel, order=10))
+today.register(
+    today.Panel("office/service_levels/today.html", PERMISSION, _panel, order=10, is_headline=True)
+)

@@ -1,20 +1,25 @@
 """What needs a person, soonest first."""
 
 import re
+import uuid
+from collections.abc import Sequence
 from datetime import datetime
+from typing import Any
 
 from django.contrib import admin, messages
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils.html import format_html
+from django.utils.text import Truncator
 
-from smrs.cases import pages, usecases
-from smrs.cases.models import Case
-from smrs.core import clock, listing, markup
+from smrs.cases import actions, pages, subjects, usecases
+from smrs.cases.models import Case, Note
+from smrs.core import clock, listing, markup, mpans
 from smrs.core.admin import Context, ReadOnlyAdmin
 from smrs.core.errors import counted
 
-_ABOUT_A_FILE = re.compile(r"\w+ file (\d+)")
+_MPAN = re.compile(r"\b[0-9]{13}\b")
 
 
 def state_of(case: Case, now: datetime) -> str:
@@ -23,22 +28,39 @@ def state_of(case: Case, now: datetime) -> str:
     return "Overdue" if case.due_at < now else "Open"
 
 
+def rows_with_notes(cases: Sequence[Any]) -> Sequence[Any]:
+    """Give each case its `last_note`, in one query."""
+    notes = Note.objects.filter(case__in=[case.pk for case in cases]).select_related("author")
+    latest = {note.case_id: note for note in notes.order_by("case_id", "-id").distinct("case_id")}
+    for case in cases:
+        case.last_note = latest.get(case.pk)
+    return cases
+
+
 class State(listing.Tabs):
     title = parameter_name = "state"
     tabs = {
         "open": ("Open", Q(closed_at=None)),
+        "mine": ("Mine", Q(closed_at=None)),
+        "unowned": ("With no owner", Q(closed_at=None, owner=None)),
+        "overdue": ("Overdue", Q(closed_at=None)),
         "closed": ("Closed", Q(closed_at__isnull=False)),
         "all": ("All", Q()),
     }
 
+    def queryset(self, request: HttpRequest, queryset: QuerySet[Case]) -> QuerySet[Case]:
+        more = {"mine": Q(owner=request.user.pk), "overdue": Q(due_at__lt=clock.now())}
+        return super().queryset(request, queryset).filter(more.get(self.value(), Q()))
+
 
 @admin.register(Case)
 class CaseAdmin(ReadOnlyAdmin):
-    list_display = ["title", "state", "due", "opened", "distributor"]
-    list_select_related = ["distributor"]
+    list_display = ["title", "state", "due", "owned_by", "last_note", "distributor"]
+    list_select_related = ["distributor", "owner"]
     list_filter = [State]
     search_fields = ["title"]
     search_help_text = "Words in the title"
+    record_actions = actions.ACTIONS
     actions = ["close"]
     when_empty = "Nothing needs anyone."
     page_template = "office/case.html"
@@ -49,8 +71,16 @@ class CaseAdmin(ReadOnlyAdmin):
     def due(self, case: Case) -> str:
         return markup.instant(case.due_at)
 
-    def opened(self, case: Case) -> str:
-        return markup.instant(case.opened_at)
+    @admin.display(description="Owner")
+    def owned_by(self, case: Case) -> str:
+        owner = case.owner or "Nobody"
+        return format_html('<a href="{}">{}</a>', actions.notes_url(case), owner)
+
+    def last_note(self, case: Any) -> str:
+        return Truncator(case.last_note.text).chars(60) if case.last_note else ""
+
+    def prepare_rows(self, rows: Sequence[Any]) -> None:
+        rows_with_notes(rows)
 
     def get_ordering(self, request: HttpRequest) -> list[str]:
         # Closed cases pile up, and it is the latest that are looked for.
@@ -76,7 +106,7 @@ class CaseAdmin(ReadOnlyAdmin):
     def change_view(self, request: HttpRequest, object_id: str) -> HttpResponse:
         page = super().change_view(request, object_id)
         subject = pages.subject(page.context_data["original"].key)  # type: ignore[attr-defined]
-        if subject and markup.may_view(request.user, subject):
+        if subject and "notes" not in request.GET and markup.may_view(request.user, subject):
             return redirect(markup.url_of(subject))
         return page
 
@@ -84,10 +114,13 @@ class CaseAdmin(ReadOnlyAdmin):
         return request.user.has_perm("cases.change_case")
 
     def page_context(self, request: HttpRequest, record: Case) -> Context:
-        about = _ABOUT_A_FILE.fullmatch(record.key)
+        named = dict.fromkeys(_MPAN.findall(f"{record.title} {record.detail}"))
         return {
             "state": self.state(record),
-            "file_pk": about and about[1],
+            "about": subjects.links(record, request.user),
+            "mpans": [one for one in named if mpans.is_valid(one)][:10],
+            "notes": record.notes.select_related("author").order_by("id"),
+            "new_token": uuid.uuid4,
             "may_close": not (record.closed_at or pages.subject(record.key))
             and self.has_close_permission(request),
         }

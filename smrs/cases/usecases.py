@@ -1,11 +1,18 @@
 from collections.abc import Sequence
 from datetime import datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from django.contrib.auth.backends import ModelBackend
+from django.db import transaction
+from django.db.models import QuerySet
 from simple_history.utils import bulk_create_with_history
 
-from smrs.cases.models import Case
+from smrs.cases.models import Case, Note
+from smrs.core.errors import Refused
+from smrs.parties import staff
 from smrs.parties.models import Distributor
+
+MAY_WORK = "cases.change_case"
 
 
 class Opening(NamedTuple):
@@ -45,14 +52,14 @@ def open_case(
     )
     if (case.title, case.detail) != (title, detail):
         case.title, case.detail = title, detail
-        case.save()
+        case.save(update_fields=["title", "detail"])
     return case
 
 
 def close_case(key: str, *, now: datetime) -> None:
     for case in Case.objects.filter(key=key, closed_at=None):
         case.closed_at = now
-        case.save()
+        case.save(update_fields=["closed_at"])
 
 
 def close_cases(keys: Sequence[str], *, now: datetime) -> None:
@@ -62,3 +69,34 @@ def close_cases(keys: Sequence[str], *, now: datetime) -> None:
         case.closed_at = now
     Case.objects.filter(pk__in=[case.pk for case in closing]).update(closed_at=now)
     Case.history.bulk_history_create(closing, update=True, default_date=now)
+
+
+def possible_owners() -> QuerySet[Any]:
+    return ModelBackend().with_perm(MAY_WORK).filter(is_staff=True).order_by("username")
+
+
+@transaction.atomic
+def take(case: Case, user: Any) -> None:
+    """Raises `Refused` if someone else got there first."""
+    case = Case.objects.select_for_update().get(pk=case.pk)
+    if case.owner_id not in (None, user.pk):
+        raise Refused(f"{case.owner} has already taken this case. Assign it, to take it over.")
+    assign(case, user)
+
+
+@transaction.atomic
+def assign(case: Case, owner: Any) -> None:
+    """Give an open case to someone who can work on it, or to nobody. Raises `Refused`."""
+    case = Case.objects.select_for_update().get(pk=case.pk)
+    if case.closed_at:
+        raise Refused("This case is closed.")
+    this = Case.objects.filter(pk=case.pk)
+    if owner and not (owner.has_perm(MAY_WORK) and staff.narrow(this, owner).exists()):
+        raise Refused(f"{owner} does not have access to this case.")
+    if case.owner != owner:
+        case.owner = owner
+        case.save(update_fields=["owner"])
+
+
+def add_note(case: Case, text: str, *, author: Any, now: datetime) -> Note:
+    return Note.objects.create(case=case, author=author, written_at=now, text=text)

@@ -21,6 +21,7 @@ class Panel:
     permission: str
     context: Callable[..., dict[str, Any]]
     order: int = 50
+    is_headline: bool = False  # It goes at the top, beside what is at risk.
 
     def context_for(self, user: Any, now: datetime) -> dict[str, Any]:
         if "user" in inspect.signature(self.context).parameters:
@@ -35,9 +36,9 @@ def register(panel: Panel) -> None:
     _panels[panel.template] = panel
 
 
-def drawn(request: HttpRequest, now: datetime) -> list[str]:
+def drawn(request: HttpRequest, now: datetime, *, headline: bool = False) -> list[str]:
     return [
         render_to_string(panel.template, panel.context_for(request.user, now), request)
         for panel in sorted(_panels.values(), key=lambda panel: panel.order)
-        if request.user.has_perm(panel.permission)
+        if panel.is_headline == headline and request.user.has_perm(panel.permission)
     ]

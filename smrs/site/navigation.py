@@ -31,6 +31,9 @@ NAVIGATION: list[dict[str, Any]] = [
         "title": "Correct and audit",
         "items": [
             _list("Amendments", "edit_note", "registration.amendment"),
+            _page("Register changes", "history", "audit", "register.view_change"),
+            _page("What was sent", "outgoing_mail", "audit-sent", "gateway.view_notice"),
+            _page("Staff edits", "manage_history", "audit-edits", "core.audit_installation"),
         ],
     },
     {
@@ -90,6 +93,16 @@ NAVIGATION: list[dict[str, Any]] = [
         "items": [
             _list("Last resort", "emergency", "reporting.direction"),
             _list("Ofgem's requests", "gavel", "reporting.authorityrequest"),
+        ],
+    },
+    {
+        "title": "Service desk",
+        "items": [
+            _list("Queries and incidents", "support_agent", "desk.query"),
+            _list("Outages", "power_off", "desk.outage"),
+            _list("Contact details", "call", "desk.contact"),
+            _list("Readiness", "verified", "desk.readiness"),
+            _list("Restore tests", "settings_backup_restore", "desk.restoretest"),
         ],
     },
     {

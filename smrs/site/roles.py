@@ -118,6 +118,18 @@ PERMISSIONS: dict[str, tuple[str, ...]] = {
     "parties.waive_charge": (MANAGER,),
     "parties.view_price": _SERVICE,
     "parties.set_price": (MANAGER,),
+    # Audit and the service desk
+    "core.audit_installation": _OVERSIGHT,
+    "desk.view_outage": _ALL,
+    "desk.record_outage": (OPERATOR, MANAGER),
+    "desk.view_query": _SERVICE,
+    "desk.handle_query": (OPERATOR, MANAGER),
+    "desk.view_contact": _ALL,
+    "desk.publish_contact": (MANAGER,),
+    "desk.view_readiness": _ALL,
+    "desk.record_readiness": (MANAGER,),
+    "desk.view_restoretest": _SERVICE,
+    "desk.record_restoretest": (OPERATOR, MANAGER),
     # Holidays and settings
     "core.view_holiday": _ALL,
     "core.add_holiday": (MANAGER,),
@@ -134,6 +146,8 @@ PERMISSIONS: dict[str, tuple[str, ...]] = {
 
 # These affect every distributor, so they count only for someone who has every distributor.
 INSTALLATION_WIDE = {
+    "desk.record_outage",
+    "desk.record_restoretest",
     "mdd.choose_acknowledgement",
     "registration.load_mdd",
     "core.add_holiday",

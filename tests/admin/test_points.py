@@ -1,13 +1,18 @@
+import re
 from datetime import date, timedelta
 
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from registration.admin import search
+from smrs.cases import usecases as cases
 from smrs.core import listing
-from smrs.gateway.models import InboundFile
+from smrs.gateway.models import InboundFile, OutboundFile
+from smrs.register.models import Change
 from tests import factories
 from tests.admin.pages import url
+from tests.css_link.messages import event, from_css
 from tests.factories import MPAN, NOW, change, mpan, row
 
 POINTS, POINT = "register_meteringpoint", "register_meteringpoint_change"
@@ -24,7 +29,7 @@ def register(service):
     )
     service.import_rows(
         row(1),
-        row(2, postcode="ZZ10 2AB", supplier="BRVO"),
+        row(2, postcode="ZZ10 2AB", supplier="BRVO", uprn="100023336956"),
         row(3, items={}, postcode="ZZ102AB", supplier=None, supply_start_date=None),
         options=["--meters", service.file(meters, "meters.csv")],
     )
@@ -57,7 +62,14 @@ class TestFindingAPoint:
             "zz10  2ab": [2, 3],
             "Z Z102AB": [2, 3],
             "k12ab345": [2],
-            "ZZ1": [],
+            f"S 01 801 100 {MPAN[:2]} {MPAN[2:6]} {MPAN[6:10]} {MPAN[10:]}": [1],
+            f"01801100{MPAN}": [1],
+            "100023336956": [2],
+            "ZZ1": [1],
+            "zz10": [2, 3],
+            "mill road": [1, 2, 3],
+            "3, Mill Road, ZZ10 2AB": [3],
+            "mill lane": [],
         }.items():
             found = [cells[0] for cells in boss.listed(POINTS, q=typed)]
             assert found == list(map(mpan, numbers)), typed
@@ -84,18 +96,55 @@ class TestFindingAPoint:
 
     def test_every_search_can_use_an_index(self, boss):
         with CaptureQueriesContext(connection) as queries:
-            for typed in MPAN, "zz102ab", "K12AB345":
+            for typed in MPAN, "zz102ab", "K12AB345", "100023336956", "mill road":
                 boss.listed(POINTS, q=typed, address_1__icontains="mill", o="2")
-        statements = [one["sql"] for one in queries if 'FROM "register_meter' in one["sql"]]
+        reads = re.compile(r'mpan FROM register_meteringpoint WHERE|FROM "register_meter')
+        statements = [one["sql"] for one in queries if reads.search(one["sql"])]
 
-        assert statements
+        plans = []
         with connection.cursor() as cursor:
             cursor.execute("SET LOCAL enable_seqscan = off")
             for sql in statements:
                 cursor.execute(f"EXPLAIN {sql}")
-                plan = str(cursor.fetchall())
-                assert "Index Cond" in plan
-                assert "Filter" not in plan
+                plans.append(str(cursor.fetchall()))
+        for plan in plans:
+            assert "Index Cond" in plan
+            assert "Filter" not in plan
+        for index in "point_postcode", "point_uprn", "meter_serial", "point_address_words":
+            assert index in str(plans)
+
+    def test_punctuation_in_an_address_does_not_matter(self, service, boss):
+        service.import_rows(row(4, address_1="FLAT 12-14 ST.JOHN'S COURT"))
+
+        for typed in "st johns court", "14 St. John\u2019s", "12-14 court":
+            assert [cells[0] for cells in boss.listed(POINTS, q=typed)] == [mpan(4)], typed
+
+    @pytest.mark.parametrize("sample", [1, 500], ids=["by the index", "by the sample"])
+    def test_says_when_more_addresses_match(self, boss, monkeypatch, sample):
+        monkeypatch.setattr(search, "MOST_BY_ADDRESS", 2)
+        monkeypatch.setattr(search, "_SAMPLE", sample)
+
+        page = boss.open(f"{POINTS}_changelist", q="road")
+
+        assert len(page.part("result_list").rows) == 2
+        assert "More addresses match" in page.part("more").text
+        assert not boss.open(f"{POINTS}_changelist", q="zz10").part("more")
+
+    def test_a_file_id_goes_straight_to_the_file(self, register, boss, staff):
+        register.admit("NDAB:B")
+        register.receive(change(data_aggregator="NDAB"), file_id="A000000077")
+        register.work()
+        sent = OutboundFile.objects.latest("id")
+
+        def found(reader, typed):
+            response = reader.client.get(url(f"{POINTS}_changelist"), {"q": typed, "open": ""})
+            return response.get("Location")
+
+        came = InboundFile.objects.get()
+        assert found(boss, "a000000077") == url("gateway_inboundfile_change", came.pk)
+        assert found(staff("view_meteringpoint"), "A000000077") is None
+        listed = boss.open(f"{POINTS}_changelist", q=sent.file_id).part("files")
+        assert listed.links[str(sent)] == url("gateway_outboundfile_change", sent.pk)
 
     def test_stops_counting_at_the_cap(self, boss, monkeypatch):
         monkeypatch.setattr(listing, "MOST_COUNTED", 2)
@@ -143,7 +192,7 @@ class TestThePointPage:
 
         page = boss.open(POINT, MPAN, known_at="2026-06-15T10:00:05")
 
-        assert page.part("history").rows[0][0] == "15 Jun 2026, 10:00:05 Version 2"
+        assert page.part("history").rows[0][0] == "15 Jun 2026, 10:00:05 Version 2 · Undo"
         assert values(page)["Data Aggregator"][0] == "NDAB"
 
     def test_explains_each_bad_date_and_shows_no_day(self, register, boss):
@@ -168,7 +217,7 @@ class TestThePointPage:
         page = boss.open(POINT, mpan(2))
 
         assert page.part("registrations").rows == [["BRVO", "1 Jan 2026", "", "Secured"]]
-        assert page.part("meters").rows == [["K12AB345", "", "1 Apr 2020", "", ""]]
+        assert [cells[:3] for cells in page.part("meters").rows] == [["K12AB345", "", "1 Apr 2020"]]
 
     def test_says_what_a_point_lacks_in_order_to_trade(self, service, boss):
         service.import_rows(
@@ -191,7 +240,7 @@ class TestThePointPage:
         latest, first = boss.open(POINT, MPAN).part("history").rows
 
         assert latest[:3] == [
-            "15 Jun 2026, 11:00:00 Version 2",
+            "15 Jun 2026, 11:00:00 Version 2 · Undo",
             "ALFA:X BSCP501 3.3",
             "Data Aggregator: NDAA → NDAB from 15 Jun 2026",
         ]
@@ -203,13 +252,43 @@ class TestThePointPage:
         page, file = boss.open(POINT, MPAN), InboundFile.objects.get()
         links = page.part("history").links
 
-        assert page.part("values").links == {str(file): links[str(file)]}
+        assert page.part("values").links[str(file)] == links[str(file)]
+        set_by, caused = values(page)["Data Aggregator"][3:]
+        told = page.part(page.part("values").links[caused].partition("#")[2])
+        assert set_by == str(file)
+        assert caused == f"{sum(' to ' in name for name in told.links)} messages"
         [asked] = boss.follow(links[str(file)]).part("instructions").rows
         assert asked[:4] == ["3", "1", MPAN, "Accepted"]
         for name in "D0209 1 to NDAA:B", "D0209 1 to NDAB:B":
             assert [cells[1] for cells in boss.follow(links[name]).part("instructions").rows] == [
                 MPAN
             ]
+
+    def test_links_the_supplier_to_the_switch_that_was_known(self, register, boss):
+        register.set_clock(NOW + timedelta(hours=1))
+        from_css(register, event("SecuredActive", 1, factories.TODAY))
+
+        now, then = (values(boss.open(POINT, MPAN, known_at=at)) for at in ("", "2026-06-15T10:30"))
+
+        assert now["Supplier"][3] == str(InboundFile.objects.get())
+        assert then["Supplier"][3].startswith("Import of")
+        assert now["Address"][3].startswith("Import of")
+
+    def test_offers_amendment_only_to_those_who_may_propose(self, changed, staff):
+        reading = "view_meteringpoint", "view_change"
+        offered = staff(*reading, "propose_amendment").open(POINT, MPAN).links
+        latest = Change.objects.latest("id").pk
+
+        assert offered["Undo"] == f"{url('registration_amendment_undo')}?change={latest}"
+        assert offered["Propose an amendment"].endswith(f"/amend/?mpan={MPAN}")
+        assert not {"Undo", "Propose an amendment"} & set(staff(*reading).open(POINT, MPAN).links)
+
+    def test_shows_its_open_cases(self, register, boss):
+        for key, about in ("open", MPAN), ("closed", MPAN), ("other", mpan(2)):
+            cases.open_case(key, distributor=None, title=key, detail=about, due_at=NOW, now=NOW)
+        cases.close_case("closed", now=NOW)
+
+        assert list(boss.open(POINT, MPAN).part("cases").links) == ["open"]
 
     def test_shows_messages_that_have_yet_to_go(self, changed, boss):
         assert "D0209 to NDAB:B Waiting" in boss.open(POINT, MPAN).part("history").text
@@ -230,7 +309,7 @@ class TestThePointPage:
         first = boss.open(POINT, MPAN).part("history")
         second = boss.follow(url(POINT, MPAN) + first.links["Next"]).part("history")
 
-        versions = [int(cells[0].split()[-1]) for cells in first.rows + second.rows]
+        versions = [int(cells[0].split()[5]) for cells in first.rows + second.rows]
         assert versions == list(range(25, 0, -1))
 
     def test_each_section_needs_its_own_permission(self, changed, staff):

@@ -1,0 +1,116 @@
+"""The pages that staff live in, on the large register against one of 10,000 points.
+
+Each is asked of a real gunicorn. The two sizes take turns, so that any noise falls on both.
+"""
+
+import socket
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import httpx
+
+from benchmarks import large
+from benchmarks.harness import SMRS, Bench
+
+TARGET = 1.5
+REQUESTS_A_RUN = 7
+_SMALL = "small"
+_GUNICORN = Path(sys.executable).with_name("gunicorn")
+_POINTS = "/admin/register/meteringpoint/"
+_LOG_IN = """
+from django.contrib.auth.models import User
+from django.test import Client
+client = Client()
+client.force_login(User.objects.get_or_create(username="bench", is_staff=True, is_superuser=True)[0])
+print(*(f"{name}={one.value}" for name, one in client.cookies.items()), sep="; ")
+"""
+
+
+def measure(bench: Bench, points: int, runs: int) -> dict[str, Any]:
+    """Call it within `large.register`. It changes no point."""
+    with (
+        _served(bench) as on_large,
+        large.register(bench, min(points, large.SEED_POINTS), _SMALL),
+        _served(bench) as on_small,
+    ):
+        figures = {}
+        for name, (address, expected) in _pages(bench).items():
+            times = [
+                [_time(client, address, expected) for client in (on_small, on_large)]
+                for _ in range(1 + runs * REQUESTS_A_RUN)
+            ]
+            small, big = map(statistics.median, zip(*times[1:], strict=True))  # Once warm.
+            figures[name] = {
+                "small_ms": round(small * 1000, 1),
+                "large_ms": round(big * 1000, 1),
+                "ratio": round(big / small, 2),
+            }
+    return figures
+
+
+def table(figures: dict[str, Any]) -> Iterator[str]:
+    yield f"{'':24}{'ms at 10,000':>14}{'ms':>10}{'ratio':>8}"
+    for name, one in figures.items():
+        verdict = f"  over {TARGET}" if one["ratio"] > TARGET else ""
+        yield f"{name:24}{one['small_ms']:>14}{one['large_ms']:>10}{one['ratio']:>8}{verdict}"
+
+
+def _pages(bench: Bench) -> dict[str, tuple[str, str]]:
+    """Each one's address, and words that it must have. The small register is in the large."""
+    mpan, postcode, uprn, serial, house, street = bench.sql(
+        "SELECT mpan::text, postcode, uprn, serial_number, address_1, address_5"
+        " FROM register_meteringpoint JOIN register_meter ON point_id = mpan ORDER BY mpan",
+        _SMALL,
+    )
+    outward, more = postcode.split()[0], "More addresses match"
+    searches = {
+        "MPAN": (mpan, postcode),
+        "postcode": (postcode, mpan),
+        "outward postcode": (outward, f", {outward} "),
+        "UPRN": (uprn, mpan),
+        "meter serial": (serial, mpan),
+        "one address": (f"{house} {street} {postcode}", mpan),
+        "a common word": ("ROAD", more),
+        "common words": ("MILL ROAD TESTBURY", more),
+        "words never together": ("MILL ORCHARD", "No point has"),
+        "an unknown file id": ("A000000001", "No point has"),
+    }
+    return {
+        "Today": ("/admin/", "At risk"),
+        "point": (f"{_POINTS}{mpan}/change/", serial),
+        **{name: (f"{_POINTS}?q={typed}", words) for name, (typed, words) in searches.items()},
+    }
+
+
+def _time(client: httpx.Client, address: str, expected: str) -> float:
+    started = time.perf_counter()
+    response = client.get(address)
+    seconds = time.perf_counter() - started
+    if response.status_code != 200 or expected not in response.text:
+        sys.exit(f"{address} gave {response.status_code}, and should show {expected!r}.")
+    return seconds
+
+
+@contextmanager
+def _served(bench: Bench) -> Iterator[httpx.Client]:
+    """A client that is logged in to a server of the bench's present database."""
+    bench.run(SMRS, "shell", "--verbosity", "0", "--command", _LOG_IN)
+    headers = {"Cookie": bench.out.read_text().strip()}
+    # Requests queue on a socket that is already listening, so nothing need wait for the start.
+    with socket.create_server(("127.0.0.1", 0)) as listening:
+        address, number = f"http://127.0.0.1:{listening.getsockname()[1]}", listening.fileno()
+        command = _GUNICORN, "--bind", f"fd://{number}", "smrs.site.wsgi"
+        with (
+            bench.start(*command, pass_fds=[number], stderr=subprocess.DEVNULL) as server,
+            httpx.Client(base_url=address, headers=headers, timeout=60, trust_env=False) as client,
+        ):
+            try:
+                yield client
+            finally:
+                server.terminate()
