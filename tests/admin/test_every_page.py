@@ -1,67 +1,106 @@
-"""What must hold at every address in the back office. A new one must be added to the table."""
+"""Who may reach each address in the back office, and what must hold at all of them.
+
+A new address needs a line in the table, and a new kind of record needs one made in `records`.
+"""
+
+import uuid
+from types import SimpleNamespace
 
 import pytest
 from django.apps import apps
 from django.contrib import admin
-from django.contrib.auth.models import Group
+from django.contrib.auth.models import Permission
+from django.db import connection, transaction
+from django.test import Client, RequestFactory, override_settings
 from django.urls import NoReverseMatch
 
-from refreshes import queues
-from reporting import orders
-from smrs.core import usecases, work
-from tests import factories
+from smrs.core.models import Installation
+from smrs.parties.models import Grant
+from tests import factories, harness
+from tests.admin import records
 from tests.admin.pages import parse, url
-from tests.css_link.messages import event, from_css, in_folder, move, verdict
-from tests.factories import TODAY, change
-from tests.refreshes.failures import reporting
-from tests.reporting import lateness
+from tests.admin.records import MARKUP
 
-USUAL = ("changelist", "add", "change", "delete", "history")
-AUDITED = (*USUAL, "simple_history")
-READ_ONLY = {
-    "cases.case": AUDITED,
-    "gateway.cssmessage": (*AUDITED, "dismiss", "ask", "refresh"),
-    "gateway.inboundfile": (*AUDITED, "download"),
-    "gateway.outboundfile": (*AUDITED, "download"),
-    "mdd.entry": AUDITED,
-    "mdd.release": AUDITED,
-    "parties.charge": (*AUDITED, "log", "waive"),
-    "parties.price": (*AUDITED, "set"),
-    "reporting.authorityrequest": (*AUDITED, "log", "extract", "sent", "agree"),
-    "reporting.direction": (*AUDITED, "log", "deliver", "extract", "take-over", "withdraw"),
-    "parties.party": AUDITED,
-    "refreshes.allocation": (*AUDITED, "download"),
-    "refreshes.request": (
-        *AUDITED,
-        *("selective-refresh", "resend", "full-refresh", "last-sequence", "verdicts"),
-        *("release", "withdraw", "bring-forward", "delivered", "finding"),
-    ),
+pytestmark = pytest.mark.django_db
+
+ROLES = {"O": "operator", "D": "distributor", "M": "manager", "A": "auditor"}
+
+# Each kind of record: who reads it, then who may reach each further address. Adding, changing,
+# deleting and reverting are shut to all unless named. "+" marks an action on a list's ticked rows.
+RECORDS = {
+    "auth.user": ("MA", {"new edit unlock password reset-factor": "M"}),
+    "cases.case": ("ODMA", {"+close take assign note": "ODM"}),
+    "core.holiday": ("ODMA", {"add edits delete": "M"}),
+    "core.setting": ("OMA", {"add edits": "M"}),
+    "desk.contact": ("ODMA", {"publish revise": "M"}),
+    "desk.outage": ("ODMA", {"plan report end recover cancel": "OM"}),
+    "desk.query": ("OMA", {"log note resolve": "OM"}),
+    "desk.readiness": ("ODMA", {"download": "ODMA", "record": "M"}),
+    "desk.restoretest": ("OMA", {"download": "OMA", "record": "OM"}),
+    "gateway.cssmessage": ("ODMA", {"+resend dismiss ask refresh": "O"}),
+    "gateway.inboundfile": ("ODMA", {"download": "ODMA", "retry": "O"}),
+    "gateway.outboundfile": ("ODMA", {"download": "ODMA"}),
+    "mdd.entry": ("ODMA", {}),
+    "mdd.release": ("ODMA", {}),
+    "parties.apicall": ("OMA", {}),
+    "parties.apikey": ("OMA", {"rotate": "M", "revoke": "OM"}),
+    "parties.charge": ("OMA", {"log": "OM", "waive": "M"}),
+    "parties.party": ("ODMA", {"admit issue checks rejoin leave": "M", "numbers": "OM"}),
+    "parties.price": ("OMA", {"set": "M"}),
+    "refreshes.allocation": ("OMA", {"download": "OMA"}),
     "refreshes.failure": (
-        *AUDITED,
-        *"log advice contact copy resend refresh revise blame resolve abandon".split(),
+        "OMA",
+        {"advice": "OMA", "log contact copy resend refresh revise blame resolve abandon": "O"},
     ),
-    "register.meteringpoint": AUDITED,
-    "registration.cssevent": (*AUDITED, "dismiss"),
-    "registration.registerimport": AUDITED,
-    "reporting.relief": (*AUDITED, "download", "excuse", "extend", "revoke"),
-    "reporting.statement": (*AUDITED, "issue", "revise", "settle"),
-    "reporting.report": (*AUDITED, "download", "make", "sent"),
-    "reporting.reportorder": (*AUDITED, "retry"),
+    "refreshes.request": (
+        "OMA",
+        {
+            "verdicts": "OMA",
+            "selective-refresh resend full-refresh last-sequence": "O",
+            "release withdraw bring-forward delivered finding": "O",
+        },
+    ),
+    "register.meteringpoint": ("ODMA", {}),
+    "registration.amendment": (
+        "ODMA",
+        {
+            "download": "OMA",
+            "amend undo edit attach check propose withdraw followed-up": "O",
+            "approve refuse": "M",
+        },
+    ),
+    "registration.cssevent": ("ODMA", {"+replay dismiss": "O"}),
+    "registration.registerimport": ("ODMA", {}),
+    "registration.survey": ("ODMA", {"download": "ODMA", "ask": "ODM"}),
+    "reporting.authorityrequest": ("OMA", {"log extract sent agree": "OM"}),
+    "reporting.direction": ("OMA", {"log deliver extract take-over withdraw": "OM"}),
+    "reporting.relief": ("OMA", {"download": "OMA", "excuse extend revoke": "M"}),
+    "reporting.report": ("OMA", {"download": "OMA", "make sent": "OM"}),
+    "reporting.reportorder": ("OMA", {"retry": "OM"}),
+    "reporting.statement": ("OMA", {"issue revise settle": "M"}),
 }
-EDITABLE = {
-    "auth.group": USUAL,
-    "auth.user": (*USUAL, "password_change"),
-    "core.holiday": AUDITED,
-    "core.setting": AUDITED,
+PAGES = {
+    "audit": "OMA",
+    "audit-edits": "OMA",
+    "audit-sent": "OMA",
+    "damages": "OMA",
+    "missing-switches": "ODMA",
+    "outbox": "ODMA",
+    "queues": "OMA",
+    "reports": "OMA",
+    "roles": "MA",
+    "rules": "ODMA",
+    "service-levels": "OMA",
 }
-MODELS = READ_ONLY | EDITABLE
-# These tell a member of staff nothing about any record.
+# These belong to no one distributor. Only someone who has every distributor may change them.
+SHARED = {"core.holiday", "core.setting", "mdd.entry", "mdd.release", "parties.price"}
+SHARED |= {"desk.outage", "desk.restoretest"}
+# These need no permission, and tell nothing without one.
 FOR_ALL_STAFF = ("index", "jsi18n", "search", "password_change", "password_change_done")
-PAGES = ("rules", "queues", "service-levels", "damages", "reports", "missing-switches")
-OTHERS = ("login", "logout", *PAGES, "app_list", "autocomplete", "view_on_site")
+DJANGOS = ("login", "logout", "app_list", "autocomplete", "view_on_site")
 
-MARKUP = "<img src=x id=injected>"
-ODD_TEXT = ["\0", "'\"%_\\", "9" * 30, "-1", "²", "١٢٣", "\U0001f50c", "x" * 3000, MARKUP]
+READING = ("changelist", "change", "history", "simple_history")
+ODD_TEXT = ["\0", "'\"%_\\", "9" * 30, "-1", "²١٢٣\U0001f50c", "x" * 3000, MARKUP]
 FORM = {
     "post": "yes",
     "postcode": "ZZ9 9ZZ",
@@ -71,165 +110,280 @@ FORM = {
     "value": "warn",
     "reason": "Changed",
     "title": "Changed",
+    "mpans": factories.MPAN,
+    "again": "on",
 }
 
 
-@pytest.fixture
-def records(service, arrive):
-    """A record of each model, with markup wherever someone outside can put text."""
-    service.import_rows(factories.row(address_1=MARKUP))
-    service.admit("NDAB:B")
-    arrive(MARKUP.encode(), MARKUP)
-    flow = factories.d0205(change(data_aggregator="NDAB"), change(mtc=MARKUP))
-    arrive(flow.encode(), MARKUP)
-    move(service, "ZZ2 2ZZ", 1)
-    service.work()
-    reporting.fail(service, reporting.Failed(1, named=MARKUP, data=MARKUP), party="NDAB:B")
-    rejection = verdict(in_folder()[-1]["messageId"], description=MARKUP)
-    from_css(service, rejection, event("Pending", 1, TODAY), event("Pending", supplierMpid=MARKUP))
-    usecases.set_holiday(TODAY.replace(day=30), MARKUP)
-    usecases.set_option("unknown_mtc", "reject", from_date=TODAY, reason=MARKUP)
-    service.run("report", "charges", "--quarter", "2026Q2")
-    asking = {"format": "zip", "actor": MARKUP, "now": factories.NOW}
-    orders.ask(service.distributor, "quarter", {"quarter": "2026Q2"}, **asking)
-    service.admit("BRVO:X")
-    service.run("charges", "price", "resend", "1", "--reason", MARKUP)
-    service.run("charges", "add", "ALFA:X", "resend", "--reference", MARKUP)
-    named = "--failed", "ALFA", "--successor", "BRVO"
-    service.run("solr", "log", *named, "--reference", MARKUP, "--route", MARKUP)
-    service.run("authority", "log", "--reference", MARKUP, "--wanted", MARKUP, "--by", TODAY)
-    lateness.excuse(service, "06-15", "--reference", MARKUP, "--evidence", service.file(MARKUP))
-    lateness.statement(service, reason=MARKUP)
-    earlier = "--party", "ALFA:X", "--route", MARKUP, "--received", "2026-06-12T10:00"
-    service.run("request", "selective-refresh", *earlier, factories.MPAN)
-    service.run("request", "resend", *earlier, "--file-id", MARKUP, "--reason", MARKUP)
-    queues.fix_due(work.Report(), now=factories.NOW)
-    Group.objects.create(name=MARKUP)
-    factories.StaffFactory(username="other")
-    latest = {label: apps.get_model(label).objects.order_by("pk").last() for label in MODELS}
-    quoting = apps.get_model("cases.case").objects.filter(detail__contains=MARKUP)
-    return latest | {"cases.case": quoting.latest("pk")}
+def allowed(label):
+    """Who may reach each of a record's views. "edits" is a POST to its own page."""
+    readers, others = RECORDS[label]
+    usual = dict.fromkeys(READING, readers) | dict.fromkeys(("add", "edits", "delete"), "")
+    return usual | {view: who for views, who in others.items() for view in views.split()}
 
 
-def address(record, view):
-    name = f"{record._meta.app_label}_{record._meta.model_name}_{view}"
-    if view == "simple_history":
-        versions = getattr(type(record), "history", None)
-        return url(name, record.pk, versions.filter(pk__gt=0).first().pk if versions else 1)
-    try:
-        return url(name)
-    except NoReverseMatch:
-        return url(name, record.pk)
+def name_of(label, view):
+    view = "changelist" if view[0] == "+" else "change" if view == "edits" else view
+    return f"{label.replace('.', '_')}_{view}"
 
 
-def addresses(records):
-    return [address(records[label], view) for label in MODELS for view in MODELS[label]]
+class Door(SimpleNamespace):
+    """One address, or one action at it."""
+
+    label = view = record = None
+    is_a_records = False
+
+    @property
+    def is_ticked(self):
+        return bool(self.view and self.view[0] == "+")
+
+    @property
+    def only_posts(self):
+        return self.is_ticked or self.view == "edits"
+
+    def post(self, client, **more):
+        ticks = (
+            {"action": self.view[1:], "_selected_action": self.record.pk} if self.is_ticked else {}
+        )
+        return client.post(self.address, FORM | {"token": uuid.uuid4()} | ticks | more)
+
+
+def doors_to(record):
+    label = record._meta.label_lower
+    for view, who in allowed(label).items():
+        door = Door(label=label, view=view, record=record, who=who)
+        # A survey's address is its distributor's.
+        key = [record.distributor_id if label == "registration.survey" else record.pk]
+        try:
+            door.address = url(name_of(label, view))
+        except NoReverseMatch:
+            door.address = url(name_of(label, view), *key, *[1] * (view == "simple_history"))
+            door.is_a_records = True
+        yield door
+
+
+@pytest.fixture(scope="module")
+def office(django_db_setup, django_db_blocker, tmp_path_factory):
+    """Built once. Each test's own transaction nests within this one."""
+    folder = tmp_path_factory.mktemp("office")
+    with (
+        django_db_blocker.unblock(),
+        transaction.atomic(),
+        override_settings(SMRS_GATEWAY=folder / "gateway"),
+        pytest.MonkeyPatch.context() as patch,
+    ):
+        service = harness.Service(folder, patch)
+        records.fill(service)
+        demo = service.distributor
+        other = factories.DistributorFactory(mpid="OTHR", short_code="98")
+        colleague = factories.StaffFactory(first_name=MARKUP)
+        Grant.objects.create(user=colleague, distributor=demo)
+        shown = {label: records.latest(label) for label in RECORDS}
+        shown["cases.case"] = records.latest("cases.case", detail__contains=MARKUP)
+        assert [label for label in shown if not shown[label]] == [], "Add these to `records.fill`."
+        doors = [door for record in shown.values() for door in doors_to(record)]
+        doors += [Door(address=url(name), who=who) for name, who in PAGES.items()]
+        yield SimpleNamespace(demo=demo, other=other, shown=shown, doors=doors)
+        transaction.set_rollback(True)
 
 
 def everything():
-    models = [one for one in apps.get_models() if one._meta.app_label != "sessions"]
-    return {one._meta.label: list(one._base_manager.order_by("pk").values()) for one in models}
-
-
-def post_to(client, target, record):
-    """Sent as the form, then as each action of a list."""
-    actions = (
-        {"action": one, "_selected_action": record.pk}
-        for one in ("close", "replay", "resend", "delete_selected")
+    """A digest of every table, in one query."""
+    tables = {one._meta.db_table for one in apps.get_models(include_auto_created=True)}
+    digests = (
+        f"SELECT '{one}', sum(hashtext(t::text)) FROM {one} t"
+        for one in tables - {"django_session"}
     )
-    return [client.post(target, FORM | extra).status_code for extra in ({}, *actions)]
+    with connection.cursor() as cursor:
+        cursor.execute(" UNION ALL ".join(digests))
+        return dict(cursor.fetchall())
 
 
-def test_the_table_has_every_address():
+def is_refused(response):
+    return response.status_code == 403
+
+
+def is_let_in(door, client):
+    """Some addresses answer only a POST, whose effects are undone."""
+    if not door.only_posts and not is_refused(response := client.get(door.address)):
+        return not response.get("Location", "").startswith(url("login"))
+    with transaction.atomic():
+        before = everything()
+        response = door.post(client)
+        has_acted = everything() != before if door.is_ticked else not is_refused(response)
+        transaction.set_rollback(True)
+    return has_acted
+
+
+def is_kept_out(door, client):
+    if door.is_ticked:  # Django shows the list again. The caller sees that nothing changed.
+        return door.post(client).status_code in (200, 302, 403)
+    return is_refused(door.post(client)) and (
+        door.only_posts or is_refused(client.get(door.address))
+    )
+
+
+def test_the_table_has_every_address_and_action(boss):
     def names(patterns):
         for one in patterns:
             yield from names(one.url_patterns) if hasattr(one, "url_patterns") else [one.name]
 
-    listed = {f"{label.replace('.', '_')}_{view}" for label in MODELS for view in MODELS[label]}
+    request = RequestFactory().get("/")
+    request.user = boss.user
+    views = {(label, view) for label in RECORDS for view in allowed(label)}
+    listed = {name_of(*one) for one in views} | {*PAGES, *FOR_ALL_STAFF, *DJANGOS}
 
-    assert set(names(admin.site.get_urls())) - {None} == {*listed, *FOR_ALL_STAFF, *OTHERS}
+    assert set(names(admin.site.get_urls())) - {None} == listed
+    assert {
+        (model._meta.label_lower, f"+{action}")
+        for model, pages in admin.site._registry.items()
+        for action in pages.get_actions(request)
+    } == {(label, view) for label, view in views if view[0] == "+"}
+
+
+@pytest.mark.requirement("OPS-05", "OPS-06")
+@pytest.mark.parametrize("letter", ROLES, ids=ROLES.get)
+def test_a_role_reaches_what_the_table_says_and_no_more(office, member, letter):
+    client = member(ROLES[letter], of=[office.demo, office.other]).client
+    theirs = [door for door in office.doors if letter in door.who]
+    others = [door for door in office.doors if letter not in door.who]
+    before = everything()
+
+    assert [(one.address, one.view) for one in others if not is_kept_out(one, client)] == []
+    assert everything() == before
+    assert [(one.address, one.view) for one in theirs if not is_let_in(one, client)] == []
+
+
+@pytest.mark.requirement("OPS-05")
+def test_an_auditor_changes_nothing_even_where_they_may_read(office, member):
+    client = member("auditor", of=[office.demo, office.other]).client
+    before = everything()
+
+    for door in office.doors:
+        if "A" in door.who:
+            door.post(client)
+
+    assert everything() == before
 
 
 @pytest.mark.requirement("OPS-06")
-class TestAccess:
-    @pytest.mark.parametrize("is_logged_in", [False, True], ids=["anonymous", "not staff"])
-    def test_outsiders_are_sent_to_log_in(self, records, client, is_logged_in):
-        if is_logged_in:
-            client.force_login(factories.StaffFactory(is_staff=False, is_superuser=True))
-        others = [*map(url, (*FOR_ALL_STAFF, *PAGES, "autocomplete")), url("app_list", "register")]
+class TestOthers:
+    @pytest.mark.parametrize("who", ["anonymous", "not staff", "no second factor"])
+    def test_outsiders_are_sent_to_log_in(self, office, who):
+        client, onward = Client(), url("login")
+        if who != "anonymous":
+            client.force_login(
+                factories.StaffFactory(is_staff=who != "not staff", is_superuser=True)
+            )
+        if who == "no second factor":
+            Installation.objects.update(is_sandbox=False)
+            onward = "/login/factor/"
+        rest = [*map(url, (*FOR_ALL_STAFF, "autocomplete")), url("app_list", "register")]
+        rest += [url("view_on_site", 1, 1), "/admin/nowhere/"]
         before = everything()
 
-        for target in [*addresses(records), *others, url("view_on_site", 1, 1)]:
-            for response in client.get(target), client.post(target, FORM):
-                assert response.url.startswith(url("login")), target
+        for door in [*office.doors, *(Door(address=one) for one in rest)]:
+            for response in client.get(door.address), door.post(client):
+                assert response.url.startswith(onward), door.address
 
         assert everything() == before
 
-    def test_staff_with_no_permission_are_refused(self, records, staff):
-        client = staff().client
-        before = everything()
+    def test_staff_with_no_role_are_refused(self, office, member):
+        reader = member(of=[office.demo, office.other])
+        client, before = reader.client, everything()
 
-        for label, record in records.items():
-            for target in (address(record, view) for view in MODELS[label]):
-                statuses = {client.get(target).status_code, *post_to(client, target, record)}
-                assert statuses == {403}, target
+        assert [one.address for one in office.doors if not is_kept_out(one, client)] == []
 
-        field = {"app_label": "register", "model_name": "era", "field_name": "point"}
-        assert client.get(url("autocomplete"), field).status_code == 403
-        assert {client.get(url(name)).status_code for name in PAGES} == {403}
         assert client.get(url("app_list", "register")).status_code == 404
         assert everything() == before
-
-    def test_the_front_page_shows_them_nothing(self, records, staff):
-        page = staff().open("index")
-
+        page = reader.open("index")
         assert page.part("content").links == {}
         assert "You have no permissions yet" in page.text
         assert list(page.part("nav-sidebar-apps").links.values()) == [url("index")]
 
-    def test_a_view_permission_opens_its_own_pages_and_no_others(self, records, staff):
-        for allowed in MODELS:
-            client = staff(f"view_{allowed.partition('.')[2]}").client
-            for label, record in records.items():
-                for view in "changelist", "change":
-                    status = client.get(address(record, view)).status_code
-                    assert status == (200 if label == allowed else 403), (allowed, label)
+    @pytest.mark.parametrize("has_another", [True, False], ids=["another's", "nobody's"])
+    def test_staff_without_the_distributor_see_and_change_nothing_of_it(
+        self, office, member, has_another
+    ):
+        client = member(*ROLES.values(), of=[office.other] * has_another).client
+        own = [one for one in office.doors if one.label not in SHARED]
+        secrets = [b"id=injected", factories.MPAN.encode(), b"99 0000 0000", b"DEMO", b"NDAB"]
+        secrets += [f'"{one.address}'.encode() for one in own if one.is_a_records]
+        pages = [Door(address=url(name)) for name in FOR_ALL_STAFF]
+        pages += [one for one in own if not (one.is_a_records or one.only_posts)]
+        before, leaks = everything(), []
+
+        for door in own:
+            if door.is_a_records and (client.get(door.address).status_code not in (403, 404)):
+                leaks.append((door.address, "opens"))
+            if door.is_a_records or door.is_ticked:
+                door.post(client)
+        for door in office.doors:
+            if door.label in SHARED and "A" not in door.who and not is_kept_out(door, client):
+                leaks.append((door.address, "changes what is shared"))
+        for door in pages:
+            is_list = (
+                door.view == "changelist" and admin.site._registry[type(door.record)].search_fields
+            )
+            for asked in {}, *([{"q": "ZZ2 2ZZ"}, {"q": factories.MPAN}] if is_list else []):
+                response = client.get(door.address, {"state": "all", **asked} if is_list else {})
+                shown = response.getvalue().replace(b"y id=injected", b"")
+                typed = {factories.MPAN.encode(), b"99 0000 0000"} if asked else ()
+                leaks += [
+                    (door.address, one) for one in secrets if one in shown and one not in typed
+                ]
+        for view in "ask", "refresh":
+            Door(address=url(f"gateway_cssmessage_{view}")).post(client)
+
+        assert leaks == []
+        assert everything() == before
+
+    def test_they_cannot_choose_it_either(self, office, member):
+        reader = member("manager", of=[office.other])
+
+        for name in "damages", "reports", "service-levels":
+            assert "served here" in reader.open(name, distributor="DEMO").text
+
+    def test_a_view_permission_opens_its_own_pages_and_no_others(self, office, member):
+        reader = member(of=[office.demo])
+        lists = [one for one in office.doors if one.view == "changelist"]
+        for label in RECORDS:
+            app, _, model = label.partition(".")
+            held = Permission.objects.filter(content_type__app_label=app, codename=f"view_{model}")
+            reader.user.user_permissions.set(held)
+
+            opened = [one.label for one in lists if not is_refused(reader.client.get(one.address))]
+
+            assert opened == [label]
+
+    def test_the_chooser_of_related_records_answers_nobody(self, office, member):
+        client = member(*ROLES.values(), of=[office.other]).client
+        field = {"app_label": "register", "model_name": "era", "field_name": "point"}
+
+        response = client.get(url("autocomplete"), field | {"term": factories.MPAN})
+
+        assert factories.MPAN.encode() not in response.content
 
 
-@pytest.mark.requirement("OPS-05")
-def test_someone_who_may_view_everything_can_change_nothing(records, staff):
-    auditor = staff(*(f"view_{one._meta.model_name}" for one in apps.get_models()))
+def test_a_superuser_cannot_do_what_no_role_may(office, boss):
+    """Such as edit the register, revert anything or delete a user."""
+    shut = [one for one in office.doors if not one.who or one.view == "simple_history"]
     before = everything()
 
-    for label, record in records.items():
-        for view in MODELS[label]:
-            post_to(auditor.client, address(record, view), record)
-        assert auditor.client.get(address(record, "history"), follow=True).status_code == 200
-
-    assert everything() == before
-
-
-def test_a_superuser_cannot_change_the_register_revert_anything_or_delete_a_user(records, boss):
-    attempts = [(label, view) for label in READ_ONLY for view in ("add", "change", "delete")]
-    attempts += [(label, "simple_history") for label in MODELS if "simple_history" in MODELS[label]]
-    attempts += [("auth.user", "delete"), ("core.setting", "delete")]
-    before = everything()
-
-    for label, view in attempts:
-        assert boss.client.post(address(records[label], view), FORM).status_code == 403, label
-    for record in records.values():
+    assert [one.address for one in shut if not is_refused(one.post(boss.client))] == []
+    for label, record in office.shown.items():
         selection = {"action": "delete_selected", "_selected_action": record.pk, "post": "yes"}
-        boss.client.post(address(record, "changelist"), selection)
+        boss.client.post(url(name_of(label, "changelist")), selection)
 
     assert everything() == before
 
 
-def test_outsiders_text_stays_text_and_nothing_loads_from_elsewhere(records, boss):
-    refused = apps.get_model("gateway.inboundfile").objects.get(status="refused")
-    targets = [*map(url, ("index", *PAGES)), address(refused, "change"), *addresses(records)]
+def test_outsiders_text_stays_text_and_nothing_loads_from_elsewhere(office, boss):
+    refused = records.latest("gateway.inboundfile", status="refused")
+    targets = [url("index"), url("gateway_inboundfile_change", refused.pk)]
     showing = set()
 
-    for target in targets:
+    for target in {*targets, *(one.address for one in office.doors)}:
         response = boss.client.get(target)
         if response.status_code == 200 and not response.streaming:
             page = parse(response)
@@ -240,26 +394,28 @@ def test_outsiders_text_stays_text_and_nothing_loads_from_elsewhere(records, bos
             if MARKUP in page.text:
                 showing.add(target)
 
-    for label in (
-        "register.meteringpoint",
-        "gateway.inboundfile",
-        "cases.case",
-        "gateway.cssmessage",
-        "registration.cssevent",
-    ):
-        assert {address(records[label], view) for view in ("changelist", "change")} <= showing
+    quoting = "register.meteringpoint", "gateway.inboundfile", "cases.case", "gateway.cssmessage"
+    for door in office.doors:
+        if door.label in (*quoting, "registration.cssevent") and door.view in READING[:2]:
+            assert door.address in showing
 
 
-@pytest.mark.parametrize("label", MODELS)
-def test_nothing_typed_gives_a_server_error(records, boss, label):
-    record = records[label]
+@pytest.mark.parametrize("label", RECORDS)
+def test_nothing_typed_gives_a_server_error(office, boss, label):
+    address = {door.view: door.address for door in office.doors if door.label == label}
     in_lists = ("q", "o", "status", "state", "table", "mpan", "name__regex", "all")
     in_pages = ("on", "known_at", "line", "show", "instruction", "instructions", "history")
 
     for text in ODD_TEXT:
         for view, names in ("changelist", in_lists), ("change", in_pages):
-            response = boss.client.get(address(record, view), dict.fromkeys(names, text))
-            assert not parse(response).part("injected")
-        for view in {"change", "history", "download"}.intersection(MODELS[label]):
-            target = url(f"{label.replace('.', '_')}_{view}", text)
-            assert boss.client.get(target).status_code in (302, 404)
+            response = boss.client.get(address[view], dict.fromkeys(names, text), follow=True)
+            assert response.status_code == 200
+            assert MARKUP.encode() not in response.content
+        for view in {"change", "history", "download"}.intersection(address):
+            assert boss.client.get(url(name_of(label, view), text)).status_code in (302, 404)
+
+
+@pytest.mark.parametrize("page", [*ODD_TEXT, "0", "99"], ids=lambda text: ascii(text[:5]))
+def test_the_themes_search_has_no_such_page(office, boss, page):
+    assert boss.client.get(url("search"), {"s": "case"}).status_code == 200
+    assert boss.client.get(url("search"), {"s": "case", "page": page}).status_code == 404
