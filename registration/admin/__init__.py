@@ -1,6 +1,6 @@
 """The pages that span the register, the gateway and MDD. Importing each registers it."""
 
-from registration.admin import (
+from registration.admin import (  # noqa: F401
     amendments,
     audit,
     css,

@@ -10,7 +10,7 @@ from django.contrib import admin
 from django.contrib.admin.utils import unquote
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
@@ -24,7 +24,7 @@ from smrs.core.actions import Action, respond
 from smrs.core.models import Audited
 
 Context = dict[str, Any]
-Page = Callable[[HttpRequest], Context]
+Page = Callable[[HttpRequest], Context | HttpResponseBase]
 
 _PAGES: list[URLPattern] = []
 admin.site.extra_urls = lambda: _PAGES  # type: ignore[attr-defined]
@@ -167,15 +167,19 @@ class ReadOnlyAdmin(HistoryAdmin):
 
 
 def page(name: str, *, template: str, permission: str) -> Callable[[Page], Page]:
-    """Add a page that belongs to no model, at `admin:<name>`. The function gives its context."""
+    """Add a page that belongs to no model, at `admin:<name>`.
+
+    The function gives its context, or else a response of its own, such as a download.
+    """
 
     def add(context_for: Page) -> Page:
         @wraps(context_for)
-        def view(request: HttpRequest) -> HttpResponse:
+        def view(request: HttpRequest) -> HttpResponseBase:
             _require_reading(request)
             if not request.user.has_perm(permission):
                 raise PermissionDenied
-            return _render(request, template, context_for(request))
+            given = context_for(request)
+            return _render(request, template, given) if isinstance(given, dict) else given
 
         _PAGES.append(path(f"{name}/", admin.site.admin_view(view), name=name))
         return context_for

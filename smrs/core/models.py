@@ -33,6 +33,7 @@ class Installation(models.Model):
     created_at = models.DateTimeField()
 
     class Meta:
+        permissions = [("audit_installation", "Can read the history of all that staff edit")]
         constraints = [models.CheckConstraint(name="one_installation", condition=models.Q(id=1))]
 
     def __str__(self) -> str:

@@ -1,0 +1,1 @@
+"""What auditors read: changes to the register, what was sent, and staff edits (BSCP501 2.9)."""
