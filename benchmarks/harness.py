@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import socket
 import subprocess
 import sys
 import tempfile
@@ -16,6 +17,7 @@ import psycopg
 
 from registration.sandbox import market
 from smrs.site.postgres import PrivateServer
+from smrs.site.serving import WEB_OPTIONS
 
 NOW = datetime(2026, 6, 15, 9, tzinfo=UTC)
 SMRS = str(Path(sys.executable).with_name("smrs"))
@@ -48,6 +50,22 @@ class Bench:
             "DATABASE_URL": f"postgresql://smrs@/{self._database}?host={self._server.socket_folder}",
         }
         return subprocess.Popen(command, env=os.environ | variables, **streams)
+
+    @contextmanager
+    def web_server(self, application: str = "smrs.site.wsgi") -> Iterator[int]:
+        """Run gunicorn as `smrs serve` does, and yield its port. Requests wait until it is up."""
+        with socket.create_server(("127.0.0.1", 0)) as listener:
+            server = self.start(
+                *("env", f"SMRS_API_CALLS_A_MINUTE={10**8}", sys.executable, "-m", "gunicorn"),
+                *(f"--bind=fd://{listener.fileno()}", *WEB_OPTIONS, application),
+                pass_fds=[listener.fileno()],
+            )
+            port = listener.getsockname()[1]
+        try:
+            yield port
+        finally:
+            server.terminate()
+            server.wait()
 
     def fill(self, register: Path, *options: str | Path) -> Cost:
         """Make a sandbox of a register file. Returns the cost of its import."""

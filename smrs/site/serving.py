@@ -13,6 +13,14 @@ from http.client import HTTPConnection, HTTPException
 
 from smrs.core.errors import Refused
 
+WEB_OPTIONS = (
+    "--preload",
+    "--workers=2",
+    "--threads=4",
+    "--graceful-timeout=10",
+    "--log-level=warning",
+    "--no-control-socket",
+)
 _TIME_TO_STOP = 15
 _PR_SET_PDEATHSIG = 1
 _SLOW_QUEUES = "full-refresh,reports"
@@ -36,12 +44,7 @@ def serve(listener: socket.socket, on_ready: Callable[[str], None]) -> None:
         "web server": [
             "gunicorn",
             f"--bind=fd://{listener.fileno()}",
-            "--preload",
-            "--workers=2",
-            "--threads=4",
-            "--graceful-timeout=10",
-            "--log-level=warning",
-            "--no-control-socket",
+            *WEB_OPTIONS,
             "smrs.site.wsgi",
         ],
         "worker": [*worker, "--concurrency=2", f"--exclude-queues=bulk,{_SLOW_QUEUES}"],
