@@ -13,12 +13,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from benchmarks import changes, large, pages, refresh, reports
+from benchmarks import api, changes, large, pages, refresh, reports
 from benchmarks.harness import Bench
 from smrs.site.postgres import PrivateServer
 
 # These share one large register, and run in this order.
-ON_THE_LARGE = {"reports": reports, "pages": pages, "refresh": refresh}
+ON_THE_LARGE = {"reports": reports, "pages": pages, "api": api, "refresh": refresh}
 PARTS = {"changes": changes, **ON_THE_LARGE}
 
 

@@ -26,8 +26,9 @@ _POINTS = "/admin/register/meteringpoint/"
 _LOG_IN = """
 from django.contrib.auth.models import User
 from django.test import Client
+user, _ = User.objects.get_or_create(username="bench", is_staff=True, is_superuser=True)
 client = Client()
-client.force_login(User.objects.get_or_create(username="bench", is_staff=True, is_superuser=True)[0])
+client.force_login(user)
 print(*(f"{name}={one.value}" for name, one in client.cookies.items()), sep="; ")
 """
 

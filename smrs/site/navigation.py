@@ -25,15 +25,6 @@ NAVIGATION: list[dict[str, Any]] = [
             {"title": "Today", "icon": "today", "link": reverse_lazy("admin:index")},
             _list("Find a point", "search", "register.meteringpoint"),
             _list("Cases", "checklist", "cases.case"),
-        ]
-    },
-    {
-        "title": "Correct and audit",
-        "items": [
-            _list("Amendments", "edit_note", "registration.amendment"),
-            _page("Register changes", "history", "audit", "register.view_change"),
-            _page("What was sent", "outgoing_mail", "audit-sent", "gateway.view_notice"),
-            _page("Staff edits", "manage_history", "audit-edits", "core.audit_installation"),
         ],
     },
     {
@@ -41,16 +32,20 @@ NAVIGATION: list[dict[str, Any]] = [
         "items": [
             _list("Inbound files", "inbox", "gateway.inboundfile"),
             _list("Outbound files", "send", "gateway.outboundfile"),
+            _page("Outbox", "outbox", "outbox", "gateway.view_notice"),
             _list("Failed files", "report", "refreshes.failure"),
             _page("Validation rules", "rule", "rules", "registration.view_outcome"),
         ],
     },
     {
-        "title": "Refresh and resend",
+        "title": "Look after the data",
         "items": [
-            _list("Requests", "sync", "refreshes.request"),
-            _page("Queues", "format_list_numbered", "queues", "refreshes.view_request"),
-            _list("Allocations", "event_available", "refreshes.allocation"),
+            _list("Data quality", "fact_check", "registration.survey"),
+            _list("Amendments", "edit_note", "registration.amendment"),
+            _list("Uploads", "upload", "registration.upload"),
+            _list("Bulk changes", "stacks", "registration.bulkapplication"),
+            _page("Distributor's feed", "rss_feed", "feed", "register.view_change"),
+            _list("Register imports", "upload_file", "registration.registerimport"),
         ],
     },
     {
@@ -64,12 +59,21 @@ NAVIGATION: list[dict[str, Any]] = [
         ],
     },
     {
-        "title": "Check the data",
+        "title": "Keep MDD current",
         "items": [
-            _list("Data quality", "fact_check", "registration.survey"),
             _list("Look up a code", "menu_book", "mdd.entry"),
             _list("MDD releases", "inventory_2", "mdd.release"),
-            _list("Register imports", "upload_file", "registration.registerimport"),
+            _list("MDD sets", "move_to_inbox", "mdd.receipt"),
+        ],
+    },
+    {
+        "title": "Answer the parties",
+        "items": [
+            _list("Queries and incidents", "support_agent", "desk.query"),
+            _list("Requests", "sync", "refreshes.request"),
+            _page("Queues", "format_list_numbered", "queues", "refreshes.view_request"),
+            _list("Allocations", "event_available", "refreshes.allocation"),
+            _list("Charges", "receipt_long", "parties.charge"),
         ],
     },
     {
@@ -78,45 +82,46 @@ NAVIGATION: list[dict[str, Any]] = [
             _page("Service levels", "timer", "service-levels", "reporting.view_exposure"),
             _page("Damages", "currency_pound", "damages", "reporting.view_statement"),
             _list("Excused days", "event_busy", "reporting.relief"),
+            _list("Outages", "power_off", "desk.outage"),
         ],
     },
     {
-        "title": "Reports",
+        "title": "Report",
         "items": [
             _page("Reports", "bar_chart", "reports", "reporting.view_report"),
             _list("Due and queued", "schedule", "reporting.reportorder"),
             _list("Kept reports", "folder_open", "reporting.report"),
-        ],
-    },
-    {
-        "title": "Answer the Authority",
-        "items": [
             _list("Last resort", "emergency", "reporting.direction"),
             _list("Ofgem's requests", "gavel", "reporting.authorityrequest"),
         ],
     },
     {
-        "title": "Service desk",
+        "title": "Audit",
         "items": [
-            _list("Queries and incidents", "support_agent", "desk.query"),
-            _list("Outages", "power_off", "desk.outage"),
-            _list("Contact details", "call", "desk.contact"),
-            _list("Readiness", "verified", "desk.readiness"),
-            _list("Restore tests", "settings_backup_restore", "desk.restoretest"),
+            _page("Register changes", "history", "audit", "register.view_change"),
+            _page("What was sent", "outgoing_mail", "audit-sent", "gateway.view_notice"),
+            _page("Staff edits", "manage_history", "audit-edits", "core.audit_installation"),
+            _list("API calls", "api", "parties.apicall"),
         ],
     },
     {
-        "title": "Run the service",
+        "title": "Give access",
         "items": [
             _list("Parties", "domain", "parties.party"),
             _list("API keys", "key", "parties.apikey"),
-            _list("API calls", "api", "parties.apicall"),
-            _list("Charges", "receipt_long", "parties.charge"),
-            _list("Price list", "sell", "parties.price"),
-            _list("Holidays", "event", "core.holiday"),
-            _list("Settings", "tune", "core.setting"),
             _list("Users", "person", "auth.user"),
             _page("Roles", "group", "roles", "auth.view_user"),
+        ],
+    },
+    {
+        "title": "Set up the service",
+        "items": [
+            _list("Settings", "tune", "core.setting"),
+            _list("Holidays", "event", "core.holiday"),
+            _list("Price list", "sell", "parties.price"),
+            _list("Contact details", "call", "desk.contact"),
+            _list("Readiness", "verified", "desk.readiness"),
+            _list("Restore tests", "settings_backup_restore", "desk.restoretest"),
         ],
     },
 ]

@@ -135,7 +135,7 @@ class TestNotes:
 
 
 @pytest.mark.parametrize(
-    "key, page",
+    ("key", "page"),
     [
         ("amendment 7", ("registration_amendment_change", 7)),
         ("css message 7", ("registration_cssevent_change", 7)),

@@ -49,7 +49,7 @@ def test_the_points_that_would_fail_at_a_switch_are_those_that_then_do(service):
 
 
 @pytest.mark.parametrize(
-    "days_left, kind", [(-1, "invalid"), (0, "expiring"), (59, "expiring"), (60, None)]
+    ("days_left", "kind"), [(-1, "invalid"), (0, "expiring"), (59, "expiring"), (60, None)]
 )
 def test_an_agent_that_mdd_ends_within_sixty_days(service, days_left, kind):
     service.import_rows(row(1), row(2, data_collector="NDCB"), row(3, disconnection_date=GONE))
