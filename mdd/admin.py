@@ -4,20 +4,27 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.contrib import admin
+from django.core.exceptions import PermissionDenied
 from django.db.models import Q, QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, StreamingHttpResponse
+from django.urls import URLPattern, path, reverse
 
-from mdd import queries, tables
-from mdd.models import Entry, Release
-from smrs.core import listing, markup
+from mdd import admin_sets, impact, queries, tables  # noqa: F401
+from mdd.models import Entry, InvalidPoint, Release
+from smrs.core import downloads, listing, markup
 from smrs.core.admin import Context, ReadOnlyAdmin
 from smrs.core.errors import counted
+from smrs.parties import staff
 
-_NONE_LOADED = "No MDD is loaded. Load a release with `smrs mdd load`."
+_NONE_LOADED = "No MDD is loaded. Load a release under Uploads, or with `smrs mdd load`."
 
 
 def _title(table: str) -> str:
     return table.replace("_", " ")
+
+
+def _invalid(request: HttpRequest, release: Release) -> QuerySet[InvalidPoint]:
+    return staff.narrow(release.invalid_points.order_by("mpan", "id"), request.user)
 
 
 @admin.register(Release)
@@ -51,11 +58,30 @@ class ReleaseAdmin(ReadOnlyAdmin):
     def loaded(self, release: Release) -> str:
         return markup.instant(release.loaded_at)
 
+    def changelist_view(self, request: HttpRequest, extra_context: Context | None = None) -> Any:
+        may_load = request.user.has_perms(["registration.load_mdd", "registration.view_upload"])
+        offered = [("Load MDD", reverse("admin:registration_upload_mdd"))] if may_load else []
+        return super().changelist_view(request, {"offered": offered})
+
+    def get_urls(self) -> list[URLPattern]:
+        view = self.admin_site.admin_view(self.download)
+        ours = path("<str:object_id>/download/", view, name="mdd_release_download")
+        return [ours, *super().get_urls()]
+
+    def download(self, request: HttpRequest, object_id: str) -> StreamingHttpResponse:
+        release, columns = self.viewable(request, object_id), impact.Invalid._fields
+        if not request.user.has_perm("mdd.view_invalidpoint"):
+            raise PermissionDenied
+        rows = _invalid(request, release).values_list("distributor__mpid", *columns[1:])
+        return downloads.table(f"mdd-{release.number}-invalid.csv", columns, rows.iterator(2000))
+
     def page_context(self, request: HttpRequest, record: Any) -> Context:
         self.prepare_rows([record])
         checked = {table.name for table in tables.CHECKED}
         return {
             "state": self.state(record),
+            "section": request.user.has_perm("mdd.view_invalidpoint")
+            and listing.section(request, "invalid", _invalid(request, record)),
             "missing": queries.missing_tables(record.tables),
             "tables": [
                 (name, _title(name), record.tables.get(name), name in checked)

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 from mdd import queries, staging, tables
 from mdd.market import Period
-from mdd.models import Entry
+from mdd.models import Entry, InvalidPoint, Release
 from smrs.core import db
+from smrs.parties.models import Distributor
 
 SAMPLE = 20
 _DAY = timedelta(days=1)
@@ -88,6 +89,20 @@ def rows(limit: int | None = None) -> Iterator[Invalid]:
 def summary() -> Summary:
     [(points,)] = db.fetch("SELECT count(DISTINCT mpan) FROM invalid")
     return Summary(points, list(rows(SAMPLE)))
+
+
+def keep(release: Release) -> None:
+    """Store the rows, so that the release's page need not look through the register."""
+    db.execute(
+        f"""
+        INSERT INTO {InvalidPoint._meta.db_table}
+            (release_id, distributor_id, mpan, item, code, invalid_from, supplier, "table")
+        SELECT %s, d.id, mpan::bigint, item, code, invalid_from, coalesce(supplier, ''), "table"
+        FROM invalid JOIN {Distributor._meta.db_table} d ON d.mpid = invalid.distributor
+        ORDER BY mpan, invalid_from, item, code
+        """,
+        [release.pk],
+    )
 
 
 def describe(one: Invalid) -> str:

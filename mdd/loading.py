@@ -1,6 +1,7 @@
 """Loading a release, whole or not at all. It replaces the last, whose rows stay as history."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
@@ -39,10 +40,15 @@ def load(
     now: datetime,
     dry_run: bool = False,
     progress: Progress = no_progress,
+    on_invalid: Callable[[Iterator[impact.Invalid]], None] | None = None,
 ) -> Result:
-    """Raises `Refused`, with the release in force untouched, if any row cannot be read."""
-    with staging.of_path(path, progress) as candidate:
-        result = _assess(candidate, now)
+    """Raises `Refused`, with the release in force untouched, if any row cannot be read.
+
+    `on_invalid` is given every point that it makes invalid, of which the result has only a sample.
+    """
+    with staging.of_path(path, progress) as candidate, _assessed(candidate, now) as result:
+        if on_invalid and result.invalid.points:
+            on_invalid(impact.rows())
         if not dry_run:
             _apply(candidate, result, printable(path.resolve().name), actor, now)
             if candidate.is_set:
@@ -62,9 +68,9 @@ def load_arrival(
     """As `load`, for a set that no person chose. So an older one raises `Superseded`."""
     with staging.of_set(stream, progress) as candidate:
         _refuse_if_superseded(candidate)
-        result = _assess(candidate, now)
-        if not dry_run:
-            _apply(candidate, result, name, actor, now)
+        with _assessed(candidate, now) as result:
+            if not dry_run:
+                _apply(candidate, result, name, actor, now)
     return result
 
 
@@ -78,7 +84,9 @@ def _refuse_if_superseded(candidate: staging.Candidate) -> None:
         raise staging.Superseded(f"Set {number} was loaded before, and has since been corrected.")
 
 
-def _assess(candidate: staging.Candidate, now: datetime) -> Result:
+@contextmanager
+def _assessed(candidate: staging.Candidate, now: datetime) -> Iterator[Result]:
+    """Within this, `impact` has the points that the result counts as invalid."""
     result, previous = Result(candidate.number, candidate.tables), candidate.previous
     result.warnings += _warnings(candidate)
     result.changes = differences.by_table(candidate)
@@ -87,10 +95,11 @@ def _assess(candidate: staging.Candidate, now: datetime) -> Result:
         result.removed += one.removed
         result.altered += one.altered
     result.is_repeat = bool(previous and previous.number == candidate.number and not result.changes)
-    if result.removed or result.altered:
-        with impact.of_candidate(candidate, today=clock.london_date(now)):
+    with ExitStack() as stack:
+        if result.removed or result.altered:
+            stack.enter_context(impact.of_candidate(candidate, today=clock.london_date(now)))
             result.invalid = impact.summary()
-    return result
+        yield result
 
 
 def _apply(
@@ -119,7 +128,11 @@ def _apply(
     )
     db.execute(f"ANALYZE {_ENTRIES}")
     if result.invalid.points:
-        advice = "No point was altered. `smrs mdd invalid` lists them all. The first are:"
+        impact.keep(release)
+        advice = (
+            "No point was altered. The release's page and `smrs mdd invalid` list them all."
+            " The first are:"
+        )
         cases.open_case(
             f"mdd invalid {release.pk}",
             distributor=None,

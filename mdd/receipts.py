@@ -83,13 +83,14 @@ class Line(NamedTuple):
     notes: str
 
 
-def history(*, now: datetime) -> Iterator[Line]:
+def history(*, now: datetime, files: Sequence[int] | None = None) -> Iterator[Line]:
     """Each set against its deadlines. A P0024 counts from its delivery to the gateway."""
+    wanted = Receipt.objects.all() if files is None else Receipt.objects.filter(file__in=files)
     sent = SentNotice.objects.filter(
-        notice__flow=P0024.name, notice__inbound_file__in=Receipt.objects.values("file")
+        notice__flow=P0024.name, notice__inbound_file__in=wanted.values("file")
     )
     delivered = dict(sent.values_list("notice__inbound_file", "file__delivered_at"))
-    for one in Receipt.objects.select_related("file__distributor").order_by("id"):
+    for one in wanted.select_related("file__distributor").order_by("id"):
         file, by_gateway = one.file, one.acknowledgement == Acknowledgement.GATEWAY
         acknowledged_at = file.arrived_at if by_gateway else delivered.get(file.pk)
         is_to_load = one.outcome not in (_Outcome.FAILED, _Outcome.OLDER)

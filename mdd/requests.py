@@ -11,8 +11,7 @@ from smrs.parties.models import Distributor
 
 def make(distributor: Distributor, *, is_incremental: bool, actor: str, now: datetime) -> str:
     """Record a request, and return its text."""
-    release = queries.current_release()
-    if is_incremental and not release:
+    if is_incremental and not queries.current_release():
         raise Refused("No MDD is loaded, so ask for a complete set.")
     request = Request.objects.create(
         distributor=distributor,
@@ -20,12 +19,17 @@ def make(distributor: Distributor, *, is_incremental: bool, actor: str, now: dat
         requested_at=now,
         requested_by=actor,
     )
-    kind = "an incremental" if is_incremental else "a complete"
+    return text(request)
+
+
+def text(request: Request) -> str:
+    release, distributor = queries.current_release(), request.distributor
+    kind = "an incremental" if request.flow == sets.INCREMENTAL else "a complete"
     return "\n".join(
         [
             "To: Market Domain Data Manager",
             f"SMRS Id: {distributor.mpid} (role {distributor.service.role})",
-            f"Date: {clock.london_date(now)}",
+            f"Date: {clock.london_date(request.requested_at)}",
             f"Our reference: {request}",
             "",
             f"Please send {kind} set of Market Domain Data ({request.flow}), under BSCP501 3.1.1.",

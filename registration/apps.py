@@ -23,6 +23,7 @@ class RegistrationConfig(AppConfig):
         from registration.css import setup as css
         from registration.quality import surveys
         from registration.sandbox import scenes
+        from registration.uploads import usecases as uploads
         from smrs.cases import pages
         from smrs.core import work
         from smrs.parties import usecases as parties
@@ -46,3 +47,6 @@ class RegistrationConfig(AppConfig):
         pages.OWN_PAGES[amendments.CASE_PREFIX] = self.get_model("Amendment")
         sending = ("replay", "settle", "dispatch", "css")
         work.register(work.Step(amendments.STEP, amendments.carry_on, 98, "bulk", then=sending))
+        work.register(
+            work.Step(uploads.STEP, uploads.carry_on, 97, "bulk", then=("process", *sending))
+        )

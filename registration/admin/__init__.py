@@ -3,11 +3,14 @@
 from registration.admin import (  # noqa: F401
     amendments,
     audit,
+    bulk,
     css,
+    feed,
     health,
     imports,
     inbound,
     points,
     quality,
     rules,
+    uploads,
 )

@@ -1,8 +1,12 @@
 """Register imports, with their totals and the aggregators' opening positions."""
 
+from typing import Any
+
 from django.contrib import admin
 from django.http import HttpRequest
+from django.urls import reverse
 
+from registration.admin import upload_actions
 from registration.models import RegisterImport
 from smrs.core import markup
 from smrs.core.admin import Context, ReadOnlyAdmin
@@ -14,7 +18,7 @@ class RegisterImportAdmin(ReadOnlyAdmin):
     list_display = ["number", "file_names", "new_points", "distributor", "imported", "imported_by"]
     list_select_related = ["distributor"]
     ordering = ["-id"]
-    when_empty = "Nothing has been imported. Load a register with `smrs register import`."
+    when_empty = "Nothing has been imported. Upload a register, or use `smrs register import`."
     page_template = "office/import.html"
 
     @admin.display(description="Import")
@@ -30,6 +34,12 @@ class RegisterImportAdmin(ReadOnlyAdmin):
 
     def imported(self, record: RegisterImport) -> str:
         return markup.instant(record.imported_at)
+
+    def changelist_view(self, request: HttpRequest, extra_context: Context | None = None) -> Any:
+        action = upload_actions.IMPORT
+        may_import = request.user.has_perms([action.permission, "registration.view_upload"])
+        address = reverse(f"admin:registration_upload_{action.name}")
+        return super().changelist_view(request, {"offered": [(action.title, address)] * may_import})
 
     def page_context(self, request: HttpRequest, record: RegisterImport) -> Context:
         context: Context = {

@@ -11,7 +11,14 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.shortcuts import redirect
 
-from registration.admin import point_causes, point_history, point_lanes, point_values, search
+from registration.admin import (
+    distributor_forms,
+    point_causes,
+    point_history,
+    point_lanes,
+    point_values,
+    search,
+)
 from smrs.core import clock, db, inputs, markup
 from smrs.core.admin import Context, ReadOnlyAdmin
 from smrs.parties.models import Distributor
@@ -40,6 +47,8 @@ class MeteringPointAdmin(ReadOnlyAdmin):
     change_list_template = "office/point/list.html"
     when_empty = "The register is empty. Load one from Register imports."
     page_template = "office/point.html"
+    list_actions = distributor_forms.LIST_ACTIONS
+    record_actions = distributor_forms.RECORD_ACTIONS
 
     def address(self, row: Any) -> str:
         return point_values.address(row.timeline)

@@ -1,8 +1,6 @@
 """What to send instead, for each rule that can reject. It is published with the rules."""
 
-_KNOWN_MPAN = (
-    "Check the MPAN, and that it is this distributor's. A new point must be created first."
-)
+_KNOWN_MPAN = "Check that the MPAN is right, and this distributor's. A new point is created first."
 _OVERGROWN = "Ask the service to look at the point's history. It can take no more as it stands."
 _AMEND = "If the register is wrong, ask the service for a manual amendment."
 _MHHS = "Send it to the MHHS registration service. Only earlier dates belong here."
