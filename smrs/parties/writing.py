@@ -1,9 +1,11 @@
 """What every route that writes shares: `dry_run=true`, and an `Idempotency-Key`.
 
-Put `@write` or `@write_or_roll_back` on a view's `post`, beneath its `extend_schema`.
+Put `@write` or `@write_or_roll_back` on a view's `post`, beneath its `extend_schema`. A view that
+takes more than a megabyte reads it with `body_of`.
 """
 
 import hashlib
+import io
 import re
 import tempfile
 from collections.abc import Callable
@@ -28,6 +30,7 @@ Post = TypeVar("Post", bound=Callable[..., Any])
 
 KEPT_FOR = timedelta(days=7)
 HEADER = "Idempotency-Key"
+_IN_MEMORY = 1 << 20
 _KEY = "[!-~]{1,255}"
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
 _PARAMETERS = [
@@ -55,7 +58,7 @@ def is_dry_run(request: Request) -> bool:
 
 def body_of(request: Request) -> IO[bytes]:
     """The whole body, on disk if it is large. It lasts until the view returns."""
-    stream = cast(IO[bytes], request.stream or tempfile.SpooledTemporaryFile())  # noqa: SIM115
+    stream = cast(IO[bytes], request.stream or io.BytesIO())
     stream.seek(0)
     return stream
 
@@ -71,7 +74,7 @@ def write(post: Post) -> Post:
         is_trial, key = is_dry_run(request), request.headers.get(HEADER)
         if key is not None and not re.fullmatch(_KEY, key):
             raise exceptions.ValidationError({HEADER: ["Give 1 to 255 characters, with no space."]})
-        with tempfile.SpooledTemporaryFile(1 << 20) as body:
+        with tempfile.SpooledTemporaryFile(_IN_MEMORY) as body:
             fingerprint = _take_body(request, body)
             if is_trial:
                 return act()
@@ -103,7 +106,9 @@ def _take_body(request: Request, body: IO[bytes]) -> str:
     """Read it all before any lock is taken, so that a slow sender holds nobody up."""
     expected = int(request.META.get("CONTENT_LENGTH") or 0)  # Authentication has checked it.
     digest = hashlib.sha256(ascii(request.path).encode())
-    while data := request._request.read(1 << 20):
+    # A small body stays with the request too, where the JSON parser looks for it.
+    source = io.BytesIO(request.body) if expected <= _IN_MEMORY else request._request
+    while data := source.read(_IN_MEMORY):
         digest.update(data)
         body.write(data)
     if body.tell() < expected:
