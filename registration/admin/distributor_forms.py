@@ -90,7 +90,7 @@ class EstateForm(_NewPoints):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["file"].help_text = format_html(
-            '<a href="{}" download>Download the template</a>. A row's own values come first.',
+            '<a href="{}" download>Download the template</a>. Values on a row come first.',
             static("smrs/estate.csv"),
         )
 
