@@ -6,6 +6,7 @@ from django.apps import apps
 
 from refreshes import queues
 from registration.quality import surveys
+from registration.uploads import usecases as uploads
 from reporting import orders
 from smrs.core import usecases, work
 from smrs.gateway import intake
@@ -29,6 +30,7 @@ def make(label, **values):
 
 
 def fill(service):
+    """Returns the staff who amend."""
     service.load_mdd()
     service.import_rows(factories.row(address_1=MARKUP))
     service.admit("NDAB:B")
@@ -66,6 +68,8 @@ def fill(service):
     called = {"called_at": NOW, "method": "GET", "address": MARKUP, "status": 200}
     make("parties.apicall", key=key, party=key.party, subject=factories.MPAN, **called)
     _fill_the_desk(service.distributor)
+    _fill_uploads(service)
+    return clerks
 
 
 def _fill_the_desk(distributor):
@@ -77,3 +81,16 @@ def _fill_the_desk(distributor):
     make("desk.readiness", distributor=distributor, recorded_at=NOW, **met)
     trial = {"tested_on": TODAY, "backup_taken_at": NOW, "minutes": 5, "has_passed": True}
     make("desk.restoretest", findings=SHARED_MARKUP, recorded_at=NOW, **trial)
+
+
+def _fill_uploads(service):
+    flow = factories.d0205(change(data_collector="NDCB"), change(mtc=MARKUP), file_id="U1")
+    file, user = uploads.File(MARKUP, io.BytesIO(flow.encode())), factories.StaffFactory()
+    uploads.begin("flow", [file], distributor=service.distributor, user=user, now=NOW)
+    service.run("bulk", "apply", "ALFA", "--points", 1, "--from", TODAY, "--to", TODAY)
+    service.run(
+        "bulk", "answer", latest("registration.bulkapplication").pk, "yes", "--note", MARKUP
+    )
+    days = {"acknowledge_by_date": TODAY, "load_by_date": TODAY}
+    stored = latest("gateway.inboundfile", distributor=service.distributor)
+    make("mdd.receipt", file=stored, acknowledgement="p0024", warnings=[MARKUP], **days)

@@ -41,7 +41,8 @@ RECORDS = {
     "gateway.inboundfile": ("ODMA", {"download": "ODMA", "retry": "O"}),
     "gateway.outboundfile": ("ODMA", {"download": "ODMA"}),
     "mdd.entry": ("ODMA", {}),
-    "mdd.release": ("ODMA", {}),
+    "mdd.receipt": ("OMA", {"request": "O", "acknowledge": "M"}),
+    "mdd.release": ("ODMA", {"download": "ODMA"}),
     "parties.apicall": ("OMA", {}),
     "parties.apikey": ("OMA", {"rotate": "M", "revoke": "OM"}),
     "parties.charge": ("OMA", {"log": "OM", "waive": "M"}),
@@ -60,7 +61,7 @@ RECORDS = {
             "release withdraw bring-forward delivered finding": "O",
         },
     ),
-    "register.meteringpoint": ("ODMA", {}),
+    "register.meteringpoint": ("ODMA", {"create estate alter disconnect reconnect": "D"}),
     "registration.amendment": (
         "ODMA",
         {
@@ -69,9 +70,19 @@ RECORDS = {
             "approve refuse": "M",
         },
     ),
+    "registration.bulkapplication": ("OMA", {"record approve": "OM", "answer": "M"}),
     "registration.cssevent": ("ODMA", {"+replay dismiss": "O"}),
     "registration.registerimport": ("ODMA", {}),
     "registration.survey": ("ODMA", {"download": "ODMA", "ask": "ODM"}),
+    "registration.upload": (
+        "ODMA",
+        {
+            "download": "ODMA",
+            "flow css mdd register": "O",
+            "distributor": "D",
+            "confirm check discard": "OD",
+        },
+    ),
     "reporting.authorityrequest": ("OMA", {"log extract sent agree": "OM"}),
     "reporting.direction": ("OMA", {"log deliver extract take-over withdraw": "OM"}),
     "reporting.relief": ("OMA", {"download": "OMA", "excuse extend revoke": "M"}),
@@ -84,6 +95,7 @@ PAGES = {
     "audit-edits": "OMA",
     "audit-sent": "OMA",
     "damages": "OMA",
+    "feed": "ODMA",
     "missing-switches": "ODMA",
     "outbox": "ODMA",
     "queues": "OMA",
@@ -152,8 +164,7 @@ def doors_to(record):
     label = record._meta.label_lower
     for view, who in allowed(label).items():
         door = Door(label=label, view=view, record=record, who=who)
-        # A survey's address is its distributor's.
-        key = [record.distributor_id if label == "registration.survey" else record.pk]
+        key = [record.pk]
         try:
             door.address = url(name_of(label, view))
         except NoReverseMatch:
