@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from benchmarks import bulk, switches
+from benchmarks import batch, bulk, switches
 from benchmarks.harness import NOW, SMRS, Bench, Cost
 from registration.sandbox import traffic
 from registration.sandbox.population import Population
@@ -70,6 +70,7 @@ def measure(bench: Bench, args: argparse.Namespace) -> dict[str, Any]:
         "instructions": args.instructions,
         "figures": figures,
         "switch_ratio": round(medians["switches"] / medians["real"], 2),
+        "batch": batch.measure(bench, points, args.instructions, args.runs),
         "bulk": bulk.measure(bench, args.bulk) if args.bulk else None,
         "ratio": None if args.no_baseline else round(medians["baseline"] / medians["real"], 1),
     }
@@ -85,6 +86,7 @@ def table(report: dict[str, Any]) -> Iterator[str]:
     if report["ratio"]:
         yield f"\nThe real path is {report['ratio']} times as fast as the baseline."
     yield f"A switch costs {report['switch_ratio']} times as much as a D0205 instruction."
+    yield batch.summary(report["batch"])
     if flood := report["bulk"]:
         yield (
             f"An ordinary file is answered in {flood['usual_seconds']} s. During a bulk change of"

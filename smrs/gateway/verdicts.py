@@ -38,7 +38,7 @@ class MessageSerializer(serializers.Serializer):
 
 
 class OutcomeSerializer(serializers.Serializer):
-    number = serializers.IntegerField(allow_null=True)
+    number = serializers.IntegerField(allow_null=True, max_value=2**63 - 1)
     mpan = serializers.CharField(allow_null=True)
     line = serializers.IntegerField(allow_null=True, help_text="In a batch, its place, from 1.")
     accepted = serializers.BooleanField()

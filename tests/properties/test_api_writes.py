@@ -1,10 +1,12 @@
 """Over random histories, no answer to a write tells of another party's point or days."""
 
+# ruff: noqa: F811  A fixture is imported, and then named as an argument.
 import json
 import re
 
 import pytest
 
+from tests.api.conftest import client_for  # noqa: F401
 from tests.api.sending import batch, outcomes, post, send, streamed
 from tests.factories import TODAY, change, d0205, mpan
 from tests.properties import cases, stored

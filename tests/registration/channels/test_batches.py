@@ -3,7 +3,7 @@ import json
 import tracemalloc
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from registration.channels.as_json import batches
@@ -14,7 +14,11 @@ def read(content):
     return list(batches.objects(io.BytesIO(content)))
 
 
-@given(st.lists(st.dictionaries(st.text(max_size=2), st.text(max_size=3), max_size=2)))
+TEXT = st.text('a"\\\n]}£€😀', max_size=2)
+
+
+@settings(max_examples=30)
+@given(st.lists(st.dictionaries(TEXT, TEXT, max_size=2), max_size=30))
 def test_either_form_reads_the_same_wherever_it_is_cut(entries):
     lines = "\r\n".join(json.dumps(one, ensure_ascii=False) for one in entries)
     array = json.dumps(entries, ensure_ascii=False, indent=1)
