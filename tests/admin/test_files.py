@@ -1,7 +1,6 @@
 import pytest
 
-from smrs.gateway import blobs
-from smrs.gateway.admin import stored
+from smrs.gateway import blobs, excerpts
 from smrs.gateway.models import InboundFile, OutboundFile
 from tests import factories
 from tests.admin.pages import url
@@ -149,7 +148,7 @@ class TestAFilesText:
         start = boss.open(f"{INBOUND}_change", file.pk)
         later = boss.open(f"{INBOUND}_change", file.pk, line=900)
 
-        assert len(raw_lines(start)) == stored.LINES_SHOWN
+        assert len(raw_lines(start)) == excerpts.LINES_SHOWN
         assert "Only part is shown" in start.text
         assert raw_lines(later)[900] == "record 900"
 

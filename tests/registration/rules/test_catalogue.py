@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from registration.rules import catalogue, reasons
+from registration.rules import advice, catalogue, reasons
 
 pytestmark = pytest.mark.requirement("VAL-25")
 
@@ -19,6 +19,13 @@ def test_every_rule_has_words_a_clause_and_a_reason_code_if_it_can_reject():
         assert entry["text"].endswith("."), entry
         assert entry["source"].startswith(("BSCP501 ", "REC Schedule 27 ")), entry
         assert bool(entry["reason_codes"]) is ("eject" in entry["effect"]), entry
+
+
+def test_every_rule_that_can_reject_says_what_to_do_instead_and_no_other():
+    rejecting = {one["rule"]: one for one in catalogue.entries() if "eject" in one["effect"]}
+
+    assert set(rejecting) == set(advice.ADVICE), "Put it in registration/rules/advice.py."
+    assert all(one["advice"].endswith(".") for one in rejecting.values())
 
 
 def test_every_code_that_a_rule_gives_is_explained_and_no_other():
