@@ -25,7 +25,7 @@ from smrs.parties.writing import is_dry_run, write_or_roll_back
 
 _PROBLEMS = {(status, PROBLEM): ProblemSerializer for status in (400, 413)}
 _ONE_REQUEST: dict[Any, Any] = {
-    200: shapes.RequestSerializer,
+    200: shapes.TrialRequestSerializer,
     201: shapes.RequestSerializer,
     **_PROBLEMS,
     (422, PROBLEM): shapes.Rejection,
@@ -98,7 +98,7 @@ class SelectiveRefreshes(APIView):
         summary="Ask for a Selective Refresh of each of some points",
         request=shapes.SelectiveRefreshSerializer,
         responses={
-            200: shapes.VerdictsSerializer,
+            200: shapes.TrialVerdictsSerializer,
             201: shapes.VerdictsSerializer,
             **_PROBLEMS,
             (422, PROBLEM): ProblemSerializer,
@@ -181,9 +181,8 @@ def _answer(call: Call, logged: Request) -> HttpResponseBase:
     [shown] = _new(call, [logged])
     response: HttpResponseBase = Response(shown, status=201)
     if not shown["accepted"]:
-        response = problem(
-            422, "rejected", shown["summary"], id=shown["id"], reasons=logged.reasons
-        )
+        named = {"id": shown["id"]} if shown["id"] else {}
+        response = problem(422, "rejected", shown["summary"], **named, reasons=logged.reasons)
     response["Location"] = reverse("api:request", args=[logged.pk])
     return response
 

@@ -46,7 +46,7 @@ class RequestReasonSerializer(serializers.Serializer):
 
 
 class RequestSerializer(serializers.Serializer):
-    id = serializers.IntegerField(allow_null=True, help_text="Null on a dry run.")
+    id = serializers.IntegerField()
     kind = serializers.ChoiceField(Request.Kind.choices)
     party = serializers.CharField()
     asked = serializers.CharField(help_text="The MPAN or the files.")
@@ -87,8 +87,14 @@ class VerdictsSerializer(serializers.Serializer):
     results = RequestSerializer(many=True)
 
 
+class TrialRequestSerializer(RequestSerializer):
+    id = serializers.IntegerField(allow_null=True, help_text="Null, since it is a dry run.")
+
+
+class TrialVerdictsSerializer(serializers.Serializer):
+    results = TrialRequestSerializer(many=True)
+
+
 class Rejection(ProblemSerializer):
-    id = serializers.IntegerField(
-        required=False, allow_null=True, help_text="Of the request, if it was logged."
-    )
+    id = serializers.IntegerField(required=False, help_text="Of the request, if it was logged.")
     reasons = RequestReasonSerializer(many=True, required=False)

@@ -4,12 +4,7 @@ import re
 
 from django.db.models import QuerySet
 from django.urls import path, reverse
-from drf_spectacular.utils import (
-    OpenApiExample,
-    extend_schema,
-    extend_schema_field,
-    extend_schema_view,
-)
+from drf_spectacular.utils import extend_schema, extend_schema_field, extend_schema_view
 from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -66,16 +61,12 @@ class _Own(generics.GenericAPIView):
         return BulkApplication.objects.filter(distributor=party.distributor, supplier=party.mpid)
 
 
-_EXAMPLE = {"points": 50000, "first_day": "2027-03-01", "last_day": "2027-03-05"}
-
-
 @extend_schema_view(get=extend_schema(summary="List your applications for a bulk change"))
 class Applications(_Own, generics.ListAPIView):
     @extend_schema(
         summary="Apply for a bulk change of agent",
         request=NewBulkApplicationSerializer,
         responses={200: BulkApplicationSerializer, 201: BulkApplicationSerializer, **problems(422)},
-        examples=[OpenApiExample("A week", _EXAMPLE, request_only=True)],
     )
     @write_or_roll_back
     def post(self, request: Request) -> Response:

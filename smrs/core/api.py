@@ -122,8 +122,10 @@ def no_such_route(request: HttpRequest) -> JsonResponse:
     return problem(404, "not_found", f"There is no such route.{hint}")
 
 
-class StrictJson(parsers.JSONParser):
+class StrictJson(parsers.BaseParser):
     """It takes nothing too large or too deep, and no text that could not be stored."""
+
+    media_type = "application/json"
 
     def parse(self, stream: IO[Any], media_type: Any = None, parser_context: Any = None) -> Any:
         largest = largest_body((parser_context or {}).get("view"))

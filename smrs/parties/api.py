@@ -120,8 +120,6 @@ def log_status(
     """Middleware, so that it sees the status even of a call that failed."""
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
-        if request.encoding and request.path_info.startswith("/api/"):
-            request.encoding = "utf-8"  # A body's charset must not decide how the address is read.
         response = respond(request)
         if entry := getattr(request, "entry", None):
             try:

@@ -6,6 +6,7 @@ from typing import Any
 from drf_spectacular.generators import SchemaGenerator
 
 from smrs.core.api import PROBLEM
+from smrs.site.openapi_examples import BODIES
 
 # Each tag's meaning, and how its routes' addresses start.
 TAGS = {
@@ -66,6 +67,8 @@ def complete(result: dict[str, Any], generator: Any, **kwargs: Any) -> dict[str,
     for path, operations in result["paths"].items():
         for method, operation in operations.items():
             operation["tags"] = [_TAG_OF.get(path.split("/")[3], "Other")]
+            if method == "post" and (example := BODIES.get(path.removeprefix("/api/v1/"))):
+                operation["requestBody"]["content"]["application/json"]["example"] = example
             answers = operation["responses"]
             for status in _possible(path, method, operation, views.get((path, method))):
                 answers.setdefault(str(status), _shared(status))

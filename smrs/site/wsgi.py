@@ -1,11 +1,13 @@
 """The WSGI application: `gunicorn smrs.site.wsgi`."""
 
-from django.core.wsgi import get_wsgi_application
+import django
 from django.db import connection
 
 import smrs.site.celery  # noqa: F401  (Chooses the settings, and lets a request wake a worker.)
+from smrs.site.handler import Handler
 
-application = get_wsgi_application()
+django.setup(set_prefix=False)
+application = Handler()
 
 from smrs.core import installation  # noqa: E402
 

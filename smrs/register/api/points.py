@@ -100,6 +100,7 @@ class Meters(APIView):
 
 
 class Portfolio(APIView):
+    cost = 100
     content_negotiation_class = api.AnyType
 
     @extend_schema(

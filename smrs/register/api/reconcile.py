@@ -65,6 +65,7 @@ _ANSWER = inline_serializer(
 
 class Reconcile(APIView):
     reads_only = True
+    cost = 100
     largest_body = 512 << 20
 
     @extend_schema(

@@ -10,6 +10,7 @@ import redis
 
 from registration.sandbox import market
 from tests import factories, harness
+from tests.api import guide
 from tests.factories import change, d0205
 
 
@@ -78,6 +79,9 @@ def test_the_demo_fills_a_sandbox_once_and_says_how_to_get_in(smrs):
         key = announced["API key"].split()[0]
         status, body = call(announced, f"/api/v1/metering-points/{announced['Try MPAN']}/", key)
         assert (status, json.loads(body)["status"]) == (200, "Traded")
+        address = announced["Back office"].partition("/admin")[0]
+        today = str(factories.TODAY)
+        guide.follow(smrs.folder, SMRS=address, KEY=key, MPAN=announced["Try MPAN"], TODAY=today)
         assert call(announced, "/admin/login/")[0] == 200
         assert call(announced, "/static/admin/js/core.js")[0] == 200
     rows = smrs("register", "export").rows
