@@ -29,9 +29,9 @@ _STANDINGS = {
 }
 # What most needs reading comes first.
 _STATES = {
-    State.OVERTAKEN: "Changed since approval, so left alone",
-    State.REJECTED: "Clashes or breaks a rule, so left alone",
-    State.HELD: "Needs MDD, so left alone",
+    State.OVERTAKEN: "Left alone: changed since",
+    State.REJECTED: "Left alone: a clash or a rule",
+    State.HELD: "Left alone: needs MDD",
     State.READY: "Can be undone",
     State.APPLIED: "Undone",
     State.UNCHECKED: "Not yet checked",
@@ -115,7 +115,9 @@ class AmendmentAdmin(ReadOnlyAdmin):
         return _points(request, record, tally) | {
             "offered": self._for_this_user(request, record),
             "standing": self.standing(record),
-            "corrections": [Correction.from_json(one) for one in record.corrections],
+            "corrections": [
+                Correction.from_json(one).worded(markup.day) for one in record.corrections
+            ],
             "obstacles": usecases.obstacles(record) if record.is_open else [],
             "follow_up": usecases.follow_up(record),
             "evidence": record.evidence.select_related("added_by").order_by("id"),

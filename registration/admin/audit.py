@@ -30,7 +30,7 @@ def _person() -> forms.Field:
 
 
 def _typed(parse: Any, label: str, example: str = "") -> forms.Field:
-    widget = forms.TextInput({"placeholder": example, "size": 14})
+    widget = forms.TextInput({"placeholder": example})
     return inputs.ParsedField(parse, label=label, required=False, widget=widget)
 
 

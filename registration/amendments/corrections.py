@@ -1,6 +1,6 @@
 """What staff may ask of a point by hand, and the timeline that results. Pure."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from enum import StrEnum
@@ -44,11 +44,16 @@ class Correction(NamedTuple):
     serial: str = ""
 
     def __str__(self) -> str:
+        return self.worded(str)
+
+    def worded(self, written: Callable[[date], str]) -> str:
         what = ITEMS[self.item].label + (f" of meter {self.serial}" if self.serial else "")
-        since = f" from {self.day}" if self.day else ""
+        since = f" from {written(self.day)}" if self.day else ""
         if self.verb == Verb.SET:
             return f"Set {what}{since} to {self.value}"
-        return f"Move {what}{since} to {self.new_day}" if self.new_day else f"Remove {what}{since}"
+        if self.new_day:
+            return f"Move {what}{since} to {written(self.new_day)}"
+        return f"Remove {what}{since}"
 
     def faults(self) -> dict[str, str]:
         """What is wrong with it alone, by field."""
