@@ -11,7 +11,7 @@ from typing import IO, Any, NamedTuple
 from django.db import transaction
 
 from registration import files
-from registration.channels.as_json import JsonChannel
+from registration.channels.as_json.base import JsonChannel
 from registration.decide import points_named
 from smrs.core import queries, work
 from smrs.core.errors import FAULTS_SHOWN, BadValue, Refused

@@ -15,7 +15,8 @@ from rest_framework.views import APIView
 from registration import outcomes, preview, submissions
 from registration.api import bodies
 from registration.channels import as_json
-from registration.channels.as_json import JsonChannel, batches, shapes
+from registration.channels.as_json import batches, shapes
+from registration.channels.as_json.base import JsonChannel
 from registration.discretion import NO_SUCH_POINT
 from smrs.core import clock, mpans
 from smrs.core.api import Problem, StrictJson, problem, problems

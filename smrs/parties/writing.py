@@ -113,7 +113,7 @@ def _take_body(request: Request, body: IO[bytes]) -> str:
         body.write(data)
     if body.tell() < expected:
         raise Problem(400, "incomplete", "The body did not arrive whole.")
-    request._stream = body if body.tell() else None  # type: ignore[attr-defined]
+    request._stream = body if body.tell() else None  # type: ignore[assignment]
     body.seek(0)
     return digest.hexdigest()
 

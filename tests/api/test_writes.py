@@ -13,6 +13,7 @@ from smrs.register.models import Change
 from tests import factories
 from tests.api.sending import COLLECTOR, batch, outcomes, post, reasons, send, streamed
 from tests.factories import HH, MPAN, NHH, TODAY, change, d0205, mpan, row
+from tests.registration.amendments.staff import Staff
 from tests.registration.life import open_cases
 from tests.reporting import lateness
 
@@ -287,8 +288,9 @@ def test_the_distributor_creates_changes_disconnects_and_reconnects(service, alf
         assert send(demo, body, mpan=new, kind=kind).status_code == 201
     details = service.timeline(new).details
     assert (details.get("address_2"), details["disconnection_date"]) == (None, TODAY)
-    assert send(demo, {}, mpan=new, kind="reconnection").status_code == 201
-    assert "disconnection_date" not in service.timeline(new).details
+    assert send(demo, day, kind="disconnection").status_code == 201
+    assert send(demo, {}, kind="reconnection").status_code == 201
+    assert "disconnection_date" not in service.timeline().details
     assert send(demo, day | {"llfc": "104"}, mpan=mpan(7)).status_code == 404
     assert send(demo, day | {"action": "disconnect"}).status_code == 400
     assert reasons(send(demo).json()) == [("DIS-102", "DIS-102")]
@@ -300,3 +302,12 @@ def test_staff_can_read_a_request(alfa, admin_client):
     page = admin_client.get(f"/admin/gateway/inboundfile/{file}/change/", follow=True)
 
     assert (page.status_code, b"NDCB" in page.content) == (200, True)
+
+
+def test_staff_can_undo_a_request(service, alfa):
+    staff, file = Staff(service), send(alfa).json()["file"]
+
+    staff.carry_out(staff.draft_undo(file={"id": file}))
+
+    assert held(service).value == "NDCA"
+    service.run("verify")

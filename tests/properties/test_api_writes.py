@@ -68,7 +68,10 @@ def test_a_supplier_learns_nothing_of_others(service, points, client_for, suppli
     own = next(
         p.mpan for p in points if [s.supplier for s in p.secured if s.end > TODAY] == [supplier]
     )
-    strangers = [NONE, *(point.mpan for point in points if not supplies(point))]
+    # It already knows of any point that is related to its own.
+    links = [{point.mpan, point.details.get("primary_mpan")} for point in points]
+    related = set().union(*(link for link in links if own in link))
+    strangers = [NONE, *(p.mpan for p in points if not supplies(p) and p.mpan not in related)]
     for name in "add", "remove":
         for entries in (
             [{"mpan": own, name: [core]} for core in strangers],

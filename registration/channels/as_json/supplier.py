@@ -1,6 +1,6 @@
 """A supplier's instructions: the D0205's and the D0386's, and Green Deal dates (A39)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -21,7 +21,9 @@ from smrs.register import items, records
 _ITEM_OF = items.UNDATED | {
     column: item for item in items.DATED.values() for column in records.columns_of(item)
 }
-_PARSE = {name: partial(columns.parse_cell, name) for name in _ITEM_OF}
+_PARSE: dict[str, Callable[[str], Any]] = {
+    name: partial(columns.parse_cell, name) for name in _ITEM_OF
+}
 _PARSE["profile_class"] = formats.PROFILE_CLASS.parse  # The rules say what 00 means.
 _NOT_HERE = {
     PRIMARY: "Relate points by the route related-points/.",
