@@ -1,5 +1,6 @@
 """What waits, and whether anything is dealing with it: the figures on the front page."""
 
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -25,7 +26,8 @@ _QUEUES = {
 }
 
 
-class Figure(NamedTuple):
+@dataclass(frozen=True)
+class Figure:
     label: str
     count: int
     link: str

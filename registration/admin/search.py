@@ -77,7 +77,7 @@ def _by_code(text: str, compact: str, user: Any) -> list[str]:
     spellings = {compact, text.upper()}
     spellings |= {f"{compact[:at]} {compact[at:]}" for at in range(1, len(compact))}
     points = MeteringPoint.objects.values_list("mpan", flat=True)
-    searches = [points.filter(postcode__in=spellings)]
+    searches: list[Any] = [points.filter(postcode__in=spellings)]
     if compact.isdigit():
         bare = compact.lstrip("0")
         padded = {bare.zfill(width) for width in range(_LONGEST_CODE + 1)}

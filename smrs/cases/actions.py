@@ -22,7 +22,9 @@ class TakeForm(ActionForm):
 
 
 class AssignForm(ActionForm):
-    owner = forms.ModelChoiceField(None, required=False, empty_label="Nobody")
+    owner: "forms.ModelChoiceField[Any]" = forms.ModelChoiceField(
+        None, required=False, empty_label="Nobody"
+    )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
