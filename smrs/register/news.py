@@ -75,7 +75,7 @@ def _dated(old: View, new: View) -> Iterator[Entry]:
 def _meters(old: View, new: View) -> Iterator[Entry]:
     was, now = old.meters(), new.meters()
     if was != now:
-        yield _entry("meters", *(_in_words(meters) for meters in (was, now)))
+        yield _entry("meters", _in_words(was), _in_words(now))
 
 
 def _in_words(meters: list[access.Record]) -> str | None:

@@ -63,9 +63,10 @@ def _candidates(party: Party, above: int, until: int) -> list[_Candidate]:
     sight = portfolio.sight_of(party)
     if not (sight.place or sight.sees_all):
         return []
+    # The OFFSET keeps the planner from reading all history for every stretch.
     ever_named = (
         f"AND EXISTS (SELECT FROM {rows.ERAS.history_table}"
-        f" WHERE point_id = change.point_id AND {sight.place} = %s)"
+        f" WHERE point_id = change.point_id AND {sight.place} = %s OFFSET 0)"
     )
     found = db.fetch(
         f"""

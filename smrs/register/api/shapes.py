@@ -69,7 +69,9 @@ def _fields(columns: Iterable[str]) -> dict[str, Any]:
             item.format.kind == "date" if item else column.endswith(("_from", "_date", "_day"))
         )
         kind = serializers.DateField if is_date else serializers.CharField
-        fields[column] = kind(required=False, allow_null=True, help_text=item and item.label)
+        fields[column] = kind(
+            required=False, allow_null=True, help_text=item.label if item else None
+        )
     return fields
 
 
