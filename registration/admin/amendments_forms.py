@@ -164,8 +164,8 @@ class AmendForm(_GroundsForm):
         verb = Verb(row.pop("verb") or Verb.SET)
         if not any(row.values()):
             return None
-        texts = {name: row[name] or "" for name in ("item", "value", "serial")}
-        correction = Correction(verb, **row | texts)
+        row |= {name: row[name] or "" for name in ("item", "value", "serial")}
+        correction = Correction(verb, **row)
         faults = correction.faults() if correction.item else {"item": "Choose the item."}
         for name in faults.keys() - unread:
             self.add_error(f"{name}_{number}", faults[name])

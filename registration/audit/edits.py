@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from functools import cache
 from typing import Any, NamedTuple
@@ -53,7 +53,7 @@ def kinds() -> dict[str, str]:
 
 def matching(user: Any, period: Period, *, person: Any = None, kind: str = "") -> QuerySet[Any]:
     """The `Stamp` of each edit, newest first."""
-    parts = []
+    parts: list[QuerySet[Any]] = []
     for name, model in _models().items():
         rows = _theirs(model, user).filter(period.holding("history_date"))
         if person:
@@ -88,7 +88,8 @@ def described(stamps: Sequence[Stamp]) -> list[Edit]:
 
 def _stamps(rows: QuerySet[Any], when: str, kind: str) -> QuerySet[Any]:
     named = rows.order_by().annotate(edit_at=F(when), edit_id=F("pk"), edit_kind=Value(kind))
-    return named.values_list("edit_at", "edit_id", "edit_kind")
+    stamps: QuerySet[Any] = named.values_list("edit_at", "edit_id", "edit_kind")
+    return stamps
 
 
 def _theirs(model: Any, user: Any) -> QuerySet[Any]:
@@ -137,7 +138,7 @@ def _of_model(kind: str, ids: Sequence[int]) -> Iterator[tuple[int, Edit]]:
         yield row.pk, Edit(row.history_date, by, label, record, action, differences, reason)
 
 
-def _said(fields: Sequence[Any], row: Any) -> Mapping[str, str]:
+def _said(fields: Sequence[Any], row: Any) -> dict[str, str]:
     shown = [one for one in fields if row and one.name not in _UNSHOWN]
     return {capfirst(str(one.verbose_name)): _in_words(one, row) for one in shown}
 

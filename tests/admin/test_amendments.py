@@ -122,7 +122,8 @@ class TestTheForm:
         page = parse(send(clerk, AMEND, mpan=MPAN, rows=2, more="", **AGGREGATOR))
 
         assert fields(page)["value_0"]["value"] == "ndab"
-        assert "value_2" in fields(page) and not page.part("refusal")
+        assert "value_2" in fields(page)
+        assert not page.part("refusal")
         assert not Amendment.objects.exists()
 
     def test_shows_every_fault_beside_its_field(self, clerk):

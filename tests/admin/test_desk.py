@@ -40,7 +40,7 @@ def test_a_planned_outage_is_published_and_warned_of_until_it_is_cancelled(boss)
 
 
 @pytest.mark.parametrize(
-    "times, cause",
+    ("times", "cause"),
     [
         (("2026-06-17T02:00", "2026-06-16T22:00"), "must end after it starts"),
         (("2026-06-17T02:00", "2199-06-16T22:00"), "within 14 days"),
@@ -53,7 +53,7 @@ def test_an_impossible_plan_is_refused(boss, times, cause):
 
 
 @pytest.mark.requirement("OPS-12")
-@pytest.mark.parametrize("began, verdict", [("17:00:00", "within"), ("17:00:01", "after")])
+@pytest.mark.parametrize(("began", "verdict"), [("17:00:00", "within"), ("17:00:01", "after")])
 def test_an_unplanned_outage_has_a_case_until_recovery_begins(boss, began, verdict):
     send(boss, "desk_outage_report", starts_at="2026-06-05T17:00", description="A flood")
     number = Outage.objects.get().pk
@@ -101,7 +101,8 @@ def test_anyone_can_read_the_contacts_the_hours_and_the_rules(boss):
 
     page = public()
 
-    assert "020 7946 0001" in page.text and "020 7946 0000" not in page.text
+    assert "020 7946 0001" in page.text
+    assert "020 7946 0000" not in page.text
     assert "09:00 to 18:00" in page.part("hours").text
     assert page.part("AMD-103")
     assert "boss" not in page.text

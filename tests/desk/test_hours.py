@@ -9,7 +9,7 @@ from smrs.desk import hours
 
 @pytest.mark.requirement("OPS-12")
 @pytest.mark.parametrize(
-    "start, due",
+    ("start", "due"),
     [
         pytest.param("2026-06-05T17:00", "2026-06-07T17:00+01:00", id="E18.1"),
         pytest.param("2026-03-27T20:00", "2026-03-29T21:00+01:00", id="E18.2"),
@@ -24,7 +24,7 @@ def test_recovery_is_due_after_48_elapsed_hours(start, due):
 
 @pytest.mark.requirement("OPS-11")
 @pytest.mark.parametrize(
-    "start, end, deadlines, staffed",
+    ("start", "end", "deadlines", "staffed"),
     [
         pytest.param("06-19T18:00", "06-21T18:00", [], [], id="a weekend"),
         pytest.param("06-21T12:00", "06-21T18:01", ["06-22"], [], id="into Sunday evening"),

@@ -175,4 +175,6 @@ def _panel(now: datetime) -> Context:
     return {"outages": [_described(one, now) for one in near]}
 
 
-today.register(today.Panel("office/desk/today.html", "desk.view_outage", _panel, order=1))
+today.register(
+    today.Panel("office/desk/today.html", "desk.view_outage", _panel, 1, is_headline=True)
+)
