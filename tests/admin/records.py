@@ -93,4 +93,7 @@ def _fill_uploads(service):
     )
     days = {"acknowledge_by_date": TODAY, "load_by_date": TODAY}
     stored = latest("gateway.inboundfile", distributor=service.distributor)
+    invalid = {"mpan": factories.MPAN, "item": "mtc", "code": "801", "invalid_from": TODAY}
+    release = latest("mdd.release")
+    make("mdd.invalidpoint", release=release, distributor=service.distributor, **invalid)
     make("mdd.receipt", file=stored, acknowledgement="p0024", warnings=[MARKUP], **days)

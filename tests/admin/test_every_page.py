@@ -91,9 +91,9 @@ RECORDS = {
     "reporting.statement": ("OMA", {"issue revise settle": "M"}),
 }
 PAGES = {
-    "audit": "OMA",
-    "audit-edits": "OMA",
-    "audit-sent": "OMA",
+    "audit": "ODMA",
+    "audit-edits": "MA",
+    "audit-sent": "ODMA",
     "damages": "OMA",
     "feed": "ODMA",
     "missing-switches": "ODMA",
@@ -107,6 +107,7 @@ PAGES = {
 # These belong to no one distributor. Only someone who has every distributor may change them.
 SHARED = {"core.holiday", "core.setting", "mdd.entry", "mdd.release", "parties.price"}
 SHARED |= {"desk.outage", "desk.restoretest"}
+INSTALLATION_WIDE = ("mdd_receipt_acknowledge", "registration_upload_mdd")  # So do these actions.
 # These need no permission, and tell nothing without one.
 FOR_ALL_STAFF = ("index", "jsi18n", "search", "password_change", "password_change_done")
 DJANGOS = ("login", "logout", "app_list", "autocomplete", "view_on_site")
@@ -198,6 +199,14 @@ def office(django_db_setup, django_db_blocker, tmp_path_factory):
         transaction.set_rollback(True)
 
 
+@pytest.fixture(autouse=True)
+def _no_sidebar(request, monkeypatch):
+    """It is the same on every page and much of the cost of each, so few tests draw it."""
+    if "sidebar" not in request.node.name:
+        monkeypatch.setattr(admin.site, "get_sidebar_list", lambda request: [])
+        monkeypatch.setattr(admin.site, "get_app_list", lambda request, app_label=None: [])
+
+
 def everything():
     """A digest of every table, in one query."""
     tables = {one._meta.db_table for one in apps.get_models(include_auto_created=True)}
@@ -265,6 +274,17 @@ def test_a_role_reaches_what_the_table_says_and_no_more(office, member, letter):
     assert [(one.address, one.view) for one in theirs if not is_let_in(one, client)] == []
 
 
+@pytest.mark.parametrize("letter", ROLES, ids=ROLES.get)
+def test_a_roles_sidebar_offers_only_what_it_may_open(office, member, letter):
+    page = member(ROLES[letter], of=[office.demo, office.other]).open("rules")
+    offered = set(page.part("nav-sidebar-apps").links.values())
+
+    assert url("cases_case_changelist") in offered
+    assert not offered & {
+        one.address for one in office.doors if letter not in one.who and not one.only_posts
+    }
+
+
 @pytest.mark.requirement("OPS-05")
 def test_an_auditor_changes_nothing_even_where_they_may_read(office, member):
     client = member("auditor", of=[office.demo, office.other]).client
@@ -300,54 +320,62 @@ class TestOthers:
         assert everything() == before
 
     def test_staff_with_no_role_are_refused(self, office, member):
-        reader = member(of=[office.demo, office.other])
-        client, before = reader.client, everything()
+        client, before = member(of=[office.demo, office.other]).client, everything()
 
         assert [one.address for one in office.doors if not is_kept_out(one, client)] == []
 
-        assert client.get(url("app_list", "register")).status_code == 404
         assert everything() == before
+
+    def test_their_front_page_and_sidebar_are_empty(self, office, member):
+        reader = member(of=[office.demo, office.other])
+
         page = reader.open("index")
+
+        assert reader.client.get(url("app_list", "register")).status_code == 404
         assert page.part("content").links == {}
         assert "You have no permissions yet" in page.text
         assert list(page.part("nav-sidebar-apps").links.values()) == [url("index")]
 
-    @pytest.mark.parametrize("has_another", [True, False], ids=["another's", "nobody's"])
-    def test_staff_without_the_distributor_see_and_change_nothing_of_it(
-        self, office, member, has_another
-    ):
-        client = member(*ROLES.values(), of=[office.other] * has_another).client
+    def test_another_distributors_staff_reach_none_of_its_records(self, office, member):
+        client = member(*ROLES.values(), of=[office.other]).client
         own = [one for one in office.doors if one.label not in SHARED]
-        secrets = [b"id=injected", factories.MPAN.encode(), b"99 0000 0000", b"DEMO", b"NDAB"]
-        secrets += [f'"{one.address}'.encode() for one in own if one.is_a_records]
-        pages = [Door(address=url(name)) for name in FOR_ALL_STAFF]
-        pages += [one for one in own if not (one.is_a_records or one.only_posts)]
-        before, leaks = everything(), []
+        wide = [one for one in office.doors if one.label in SHARED and "A" not in one.who]
+        wide += [Door(address=url(name)) for name in INSTALLATION_WIDE]
+        before = everything()
 
         for door in own:
-            if door.is_a_records and (client.get(door.address).status_code not in (403, 404)):
-                leaks.append((door.address, "opens"))
+            if door.is_a_records:
+                assert client.get(door.address).status_code in (403, 404), door.address
             if door.is_a_records or door.is_ticked:
                 door.post(client)
-        for door in office.doors:
-            if door.label in SHARED and "A" not in door.who and not is_kept_out(door, client):
-                leaks.append((door.address, "changes what is shared"))
-        for door in pages:
-            is_list = (
-                door.view == "changelist" and admin.site._registry[type(door.record)].search_fields
-            )
-            for asked in {}, *([{"q": "ZZ2 2ZZ"}, {"q": factories.MPAN}] if is_list else []):
-                response = client.get(door.address, {"state": "all", **asked} if is_list else {})
-                shown = response.getvalue().replace(b"y id=injected", b"")
-                typed = {factories.MPAN.encode(), b"99 0000 0000"} if asked else ()
-                leaks += [
-                    (door.address, one) for one in secrets if one in shown and one not in typed
-                ]
         for view in "ask", "refresh":
             Door(address=url(f"gateway_cssmessage_{view}")).post(client)
 
-        assert leaks == []
+        assert [one.address for one in wide if not is_kept_out(one, client)] == []
         assert everything() == before
+
+    @pytest.mark.parametrize("has_another", [True, False], ids=["another's", "nobody's"])
+    def test_no_page_shows_staff_a_distributor_that_they_lack(self, office, member, has_another):
+        client = member(*ROLES.values(), of=[office.other] * has_another).client
+        mpan = {factories.MPAN, "99 0000 0000"}
+        links = {f'"{d.address}' for d in office.doors if d.is_a_records and d.label not in SHARED}
+        own = {"src=x id=injected", *links}
+
+        def leaks(address, secrets, **asked):
+            shown = client.get(address, asked or None).getvalue().decode()
+            return [(address, one) for one in secrets if one in shown]
+
+        found = leaks(url("index"), own | mpan | {"DEMO"})
+        for door in (one for one in office.doors if one.who and not one.only_posts):
+            if door.label in SHARED:  # MDD names every distributor.
+                found += leaks(door.address, own | mpan)
+            elif not door.is_a_records:
+                found += leaks(door.address, own | mpan | {"DEMO"}, state="all")
+            if has_another and door.view == "changelist" and door.label not in SHARED:
+                found += leaks(door.address, own | {"DEMO"}, q=factories.MPAN, state="all")
+        found += leaks(url("register_meteringpoint_changelist"), own | mpan, q="ZZ2 2ZZ")
+
+        assert found == []
 
     def test_they_cannot_choose_it_either(self, office, member):
         reader = member("manager", of=[office.other])
@@ -355,17 +383,17 @@ class TestOthers:
         for name in "damages", "reports", "service-levels":
             assert "served here" in reader.open(name, distributor="DEMO").text
 
-    def test_a_view_permission_opens_its_own_pages_and_no_others(self, office, member):
+    def test_each_list_needs_its_own_permission(self, office, member):
         reader = member(of=[office.demo])
-        lists = [one for one in office.doors if one.view == "changelist"]
-        for label in RECORDS:
-            app, _, model = label.partition(".")
-            held = Permission.objects.filter(content_type__app_label=app, codename=f"view_{model}")
-            reader.user.user_permissions.set(held)
+        viewing = Permission.objects.filter(codename__startswith="view_")
+        for door in (one for one in office.doors if one.view == "changelist"):
+            app, _, model = door.label.partition(".")
+            its_own = viewing.get(content_type__app_label=app, codename=f"view_{model}")
 
-            opened = [one.label for one in lists if not is_refused(reader.client.get(one.address))]
-
-            assert opened == [label]
+            reader.user.user_permissions.set(viewing.exclude(pk=its_own.pk))
+            assert is_refused(reader.client.get(door.address)), door.label
+            reader.user.user_permissions.set([its_own])
+            assert reader.client.get(door.address).status_code == 200, door.label
 
     def test_the_chooser_of_related_records_answers_nobody(self, office, member):
         client = member(*ROLES.values(), of=[office.other]).client

@@ -24,7 +24,8 @@ def locked(usernames: Iterable[str]) -> set[str]:
         username__in=list(usernames), attempt_time__gte=get_cool_off_threshold()
     )
     counted = recent.values("username").annotate(failures=Sum("failures_since_start"))
-    return {one["username"] for one in counted.filter(failures__gte=settings.AXES_FAILURE_LIMIT)}
+    too_many = counted.filter(failures__gte=settings.AXES_FAILURE_LIMIT)
+    return {str(one["username"]) for one in too_many}
 
 
 def is_locked(username: str) -> bool:

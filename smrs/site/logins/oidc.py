@@ -59,6 +59,7 @@ class _Discovering:
 
     def __init__(self, **kwargs: Any) -> None:
         ours = settings.SMRS_OIDC
+        assert ours
         address = f"{ours.issuer.rstrip('/')}/.well-known/openid-configuration"
         response = requests.get(address, timeout=10)
         response.raise_for_status()

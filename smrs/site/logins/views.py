@@ -2,7 +2,7 @@
 
 from base64 import b32encode
 from textwrap import wrap
-from typing import Any, cast
+from typing import Any
 
 import django_otp
 from django.conf import settings
@@ -17,6 +17,7 @@ from django.urls import path
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.safestring import mark_safe
 from django.views.decorators.cache import never_cache
+from django_otp.plugins.otp_static.models import StaticDevice
 
 from smrs.core import clock, db
 from smrs.core.errors import counted
@@ -35,7 +36,7 @@ def factor(request: HttpRequest) -> HttpResponse:
         return redirect(onward)
     if not request.user.is_staff:
         return redirect_to_login(onward)
-    user = cast(User, request.user)
+    user = request.user
     form = CodeForm(request.POST if request.method == "POST" else None)
     with transaction.atomic():
         db.lock(f"second factor {user.pk}")  # One guess at a time, so that each is counted.
@@ -75,7 +76,7 @@ def _accepts(request: HttpRequest, user: User, form: CodeForm, offer: factors.Of
     request.session.pop(_OFFER, None)
     request.session.cycle_key()
     django_otp.login(request, device)
-    if isinstance(device, factors.StaticDevice):
+    if isinstance(device, StaticDevice):
         left = counted(factors.recovery_codes_left(user), "recovery code")
         messages.warning(request, f"You have {left} left. A manager can reset your second factor.")
     return True
