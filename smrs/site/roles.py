@@ -112,7 +112,6 @@ PERMISSIONS: dict[str, tuple[str, ...]] = {
     "parties.issue_apikey": (MANAGER,),
     "parties.revoke_apikey": (OPERATOR, MANAGER),  # A leaked key cannot wait for a manager.
     "parties.view_apicall": _SERVICE,
-    "parties.view_apikey": _SERVICE,
     "parties.view_charge": _SERVICE,
     "parties.log_charge": (OPERATOR, MANAGER),
     "parties.waive_charge": (MANAGER,),
