@@ -32,7 +32,7 @@ def changes(request: HttpRequest) -> Context | HttpResponseBase:
         )
         return downloads.table(f"changes-{distributor.mpid}-after-{after}.csv", feed.COLUMNS, rows)
 
-    def link(**others: object) -> str:
+    def link(**others: str | int) -> str:
         chosen = {"distributor": distributor.mpid, "show": "unmetered" if only_unmetered else "all"}
         return f"?{urlencode(chosen | others)}"
 

@@ -144,7 +144,7 @@ def _told_css(request: HttpRequest, upload: Upload) -> Context:
         "css": section,
         "css_rows": [(one, markup.badge(*_WITH_CSS[one.state])) for one in section.page],
         "css_counts": [(_WITH_CSS[one][0], counts[one]) for one in _WITH_CSS if one in counts],
-        "css_waits": Css.QUEUED in counts or Css.SENT in counts,
+        "css_waits": upload.is_small and (Css.QUEUED in counts or Css.SENT in counts),
     }
 
 

@@ -129,7 +129,7 @@ def _refuse_what_reaches_further(upload: Upload, stream: IO[bytes]) -> None:
 
 def _refuse_unless_taken(file: InboundFile) -> None:
     if file.status == Status.REFUSED:
-        raise Refused("Correct these faults, and upload it again:", file.faults)
+        raise Refused(file.faults[0], file.faults[1:])
     if original := file.duplicate_of:
         when = clock.london_date(original.arrived_at)
         raise Refused(f"It repeats {original.name}, which arrived on {when}, so changes nothing.")

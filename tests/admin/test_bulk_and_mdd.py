@@ -38,7 +38,8 @@ def test_mdd_is_asked_for_and_its_set_shown_against_its_deadlines(service, boss)
 
     [cells] = boss.listed("mdd_receipt")
     assert cells[1:3] == ["Loaded", "2"]
-    assert "Not yet (due 16 Jun 2026)" in cells[4] and "(due 22 Jun 2026)" in cells[5]
+    assert "Not yet (due 16 Jun 2026)" in cells[4]
+    assert "(due 22 Jun 2026)" in cells[5]
     assert not boss.open("mdd_receipt_changelist").part("letter")
 
 

@@ -110,9 +110,10 @@ def test_undo_is_offered_only_for_a_file_that_changed_something(service, boss, m
 
 def test_a_failed_file_can_be_tried_again_at_once(service, arrive, boss, monkeypatch):
     file = arrive(factories.d0205(change(data_collector="NDCB")).encode())
-    with monkeypatch.context() as patch, pytest.raises(Exception, match="could not be processed"):
+    with monkeypatch.context() as patch:
         patch.setattr(files, "_process_chunk", lambda *_: 1 / 0)
-        service.work()
+        with pytest.raises(Exception, match="could not be processed"):
+            service.work()
     assert "Try again now" in latest(boss).links
 
     boss.act(f"{INBOUND}_retry", file.pk)

@@ -80,7 +80,8 @@ class TestAFlowFile:
 
         accepted, rejected = page.part("lines").rows
         assert "Received 2 Accepted 1 Rejected 1 Held 0" in page.part("facts").text
-        assert "→ NDCB" in accepted[3] and "D0209 to NDAA:B" in accepted[3]
+        assert "→ NDCB" in accepted[3]
+        assert "D0209 to NDAA:B" in accepted[3]
         assert "What to do: Name a Meter Operator" in rejected[3]
         assert ["ALFA:X", "D0203"] in [[to, what[:5]] for to, what, _ in page.part("sending").rows]
         assert len(shown(operator, show="rejected").part("lines").rows) == 1
@@ -97,7 +98,8 @@ class TestAFlowFile:
 
         file = InboundFile.objects.get()
         assert (file.arrived_at, file.accepted, file.route) == (later, 1, "back office, olive")
-        assert "olive confirmed it" in page.text and "just as the dry run showed" in page.text
+        assert "olive confirmed it" in page.text
+        assert "just as the dry run showed" in page.text
         assert Change.objects.latest("id").actor == "ALFA:X"
 
     def test_says_so_if_the_result_differed(self, service, operator, confirm):
@@ -223,7 +225,8 @@ class TestMdd:
 
         send(operator, "mdd", b"\0 nothing")
         service.work()
-        assert "file.txt" in (faults := shown(operator).part("faults").text) and "/" not in faults
+        assert "file.txt" in (faults := shown(operator).part("faults").text)
+        assert "/" not in faults
 
 
 class TestAnImport:
@@ -232,7 +235,8 @@ class TestAnImport:
         meters = as_upload(factories.table(meter), "meters.csv")
 
         page = send(operator, "register", factories.table(row(2)), meters=meters)
-        assert "New points 1" in page.text and "Meter rows 1" in page.text
+        assert "New points 1" in page.text
+        assert "Meter rows 1" in page.text
         assert MeteringPoint.objects.count() == 1
         confirm(operator)
         service.work()
@@ -293,7 +297,8 @@ class TestTheDistributorsForms:
         page = parse(clerk.act(f"{POINT}_estate", **typed))
 
         assert "line 2: give" in page.part("id_addresses_error").text
-        assert page.part("id_gsp_group_error") and "Plot 2" in page.part("id_addresses").text
+        assert page.part("id_gsp_group_error")
+        assert "Plot 2" in page.part("id_addresses").text
 
     def test_a_change_sends_only_what_was_altered(self, service, clerk, confirm):
         assert "Alter at least one item" in parse(alter(clerk)()).text
