@@ -3558,10 +3558,6 @@ components:
           type: boolean
           readOnly: true
           nullable: true
-        answer:
-          type: string
-          description: What the SMRA said about coping.
-          readOnly: true
         approved_at:
           type: string
           format: date-time
@@ -3571,7 +3567,6 @@ components:
           type: string
           readOnly: true
       required:
-      - answer
       - approval
       - approved_at
       - can_cope
@@ -7979,12 +7974,14 @@ components:
       - reason
       additionalProperties: false
   securitySchemes:
-    cssKey:
-      type: http
-      scheme: bearer
     key:
       type: http
       scheme: bearer
+      description: Your party's key.
+    cssKey:
+      type: http
+      scheme: bearer
+      description: Only for the Central Switching Service.
   responses:
     Invalid:
       description: A field or parameter is unknown or wrong, or the body cannot be

@@ -1,7 +1,5 @@
 """A supplier applies for a bulk change of agent, and follows its application."""
 
-import re
-
 from django.db.models import QuerySet
 from django.urls import path, reverse
 from drf_spectacular.utils import extend_schema, extend_schema_field, extend_schema_view
@@ -30,13 +28,13 @@ class NewBulkApplicationSerializer(Body):
 
 
 class BulkApplicationSerializer(serializers.ModelSerializer):
+    # Without `answer`, which holds staff's names and notes.
     stage = serializers.SerializerMethodField()
-    answer = serializers.SerializerMethodField(help_text="What the SMRA said about coping.")
 
     class Meta:
         model = BulkApplication
         fields = read_only_fields = (
-            "id points first_day last_day received_at stage can_cope answer approved_at approval"
+            "id points first_day last_day received_at stage can_cope approved_at approval"
         ).split()
 
     @extend_schema_field(serializers.ChoiceField(STAGES))
@@ -44,10 +42,6 @@ class BulkApplicationSerializer(serializers.ModelSerializer):
         if application.approved_at:
             return "approved"
         return {None: "received", True: "can-cope", False: "cannot-cope"}[application.can_cope]
-
-    def get_answer(self, application: BulkApplication) -> str:
-        """Without the name of whoever recorded it."""
-        return re.sub(r" ?\([^()]*\)$", "", application.answer)
 
 
 class _Own(generics.GenericAPIView):

@@ -145,14 +145,16 @@ class IsParty(permissions.BasePermission):
 class KeyScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]
     target_class = KeyAuthentication
     name = "key"
+    meaning = "Your party's key."
 
     def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
-        return {"type": "http", "scheme": "bearer"}
+        return {"type": "http", "scheme": "bearer", "description": self.meaning}
 
 
 class CssKeyScheme(KeyScheme):  # type: ignore[no-untyped-call]
     target_class = CssKeyAuthentication
     name = "cssKey"
+    meaning = "Only for the Central Switching Service."
 
 
 def caller(request: Request) -> Party:

@@ -206,7 +206,7 @@ class ApiCallAdmin(ReadOnlyAdmin):
     list_filter = [CallKind]
     ordering = ["-id"]
     search_fields = ["subject"]
-    search_help_text = "Any of: party, MPAN, file number, key, route, day"
+    search_help_text = "Party, MPAN, file, key, route or day"
     when_empty = "No party has called the API yet."
     page_template = "office/keys/call.html"
 

@@ -79,6 +79,8 @@ def complete(result: dict[str, Any], generator: Any, **kwargs: Any) -> dict[str,
                     answer["description"] = _OTHERS.get(code) or _ANSWERS[int(code)][1]
             operation["responses"] = dict(sorted(answers.items()))
     result["components"]["responses"] = {_ANSWERS[one][0]: _answer(one) for one in _ANSWERS}
+    schemes = result["components"]["securitySchemes"]
+    result["components"]["securitySchemes"] = {"key": schemes["key"]} | schemes  # The usual first.
     result["tags"] = [{"name": tag, "description": text} for tag, (text, _) in TAGS.items()]
     return result
 

@@ -258,7 +258,7 @@ class TestBadInput:
                 lambda status, headers: statuses.append(status),
             ).close()
 
-        assert statuses == ["401 Unauthorized"]
+        assert statuses == ["400 Bad Request"]
 
     @pytest.mark.parametrize("route", [RESEND, "/api/v1/files/", "/api/v1/portfolio/reconcile/"])
     def test_too_large_a_body_is_refused_unread(self, alfa, route):

@@ -57,7 +57,7 @@ TABLE = {
     "GET metering-points/": Route(),
     "GET metering-points/{mpan}/": HELD,
     "GET metering-points/{mpan}/timeline/": HELD,
-    "GET metering-points/{mpan}/meters/": Route("XRCDM8", HOLDERS),
+    "GET metering-points/{mpan}/meters/": Route("XRCDM38", HOLDERS),
     "GET portfolio/": Route(),
     "POST portfolio/reconcile/": Route(body=[{"mpan": factories.mpan(3)}]),
     "GET feed/": Route(),

@@ -85,10 +85,11 @@ def test_a_supplier_applies_for_a_bulk_change_and_follows_it(service, get):
 
     assert [one.status_code for one in (backwards, trial, made)] == [422, 200, 201]
     assert [one["stage"] for one in get("bulk-applications")["results"]] == ["received"]
-    service.run("bulk", "answer", made.json()["id"], "yes", "--note", "At night (only)")
+    service.run("bulk", "answer", made.json()["id"], "yes", "--note", "At night")
     service.run("bulk", "approve", made.json()["id"], "--reference", "Panel 7")
     shown = client.get(made["Location"]).json()
-    assert shown.items() >= (body | {"stage": "approved", "answer": "At night (only)"}).items()
+    assert shown.items() >= (body | {"stage": "approved", "can_cope": True}).items()
+    assert "At night" not in str(shown)
     assert get("bulk-applications", "BRVO:X")["results"] == []
 
 
