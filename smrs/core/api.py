@@ -10,7 +10,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from datetime import date, datetime
 from http import HTTPStatus
-from typing import IO, Any, TypeVar
+from typing import IO, Any, TypeVar, cast
 from urllib.parse import urlencode
 
 from django.core.exceptions import SuspiciousOperation
@@ -162,7 +162,7 @@ class Strict(serializers.Serializer):
         try:
             values = super().to_internal_value(data)
         except exceptions.ValidationError as error:
-            raise exceptions.ValidationError(errors | dict(error.detail)) from None  # type: ignore[arg-type]
+            raise exceptions.ValidationError(errors | cast(dict, error.detail)) from None
         if errors:
             raise exceptions.ValidationError(errors)
         return values
