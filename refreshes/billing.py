@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from datetime import datetime, time
 
+from django.db.models import QuerySet
+
 from refreshes.models import Request
 from smrs.core import clock, queries
 from smrs.core.periods import Quarter
@@ -38,16 +40,29 @@ def is_free(request: Request) -> bool:
     """Whether a Full Refresh is its aggregator's first of the Financial Year."""
     if request.role not in AGGREGATORS or request.is_remedy:
         return False
+    return not _of_its_year(request).filter(is_free=True).exists()
+
+
+def pass_on_free(request: Request, *, actor: str, now: datetime) -> None:
+    """The free one is withdrawn, so the aggregator's next of that year becomes its first."""
+    others = _of_its_year(request).exclude(pk=request.pk).filter(charge__isnull=False)
+    if heir := others.select_for_update().order_by("received_at", "id").first():
+        cancel(heir, reason="It is now the year's free Full Refresh.", actor=actor, now=now)
+        heir.is_free = True
+        heir.save()
+
+
+def _of_its_year(request: Request) -> QuerySet[Request]:
     day = clock.london_date(request.received_at)
     first = Quarter.of(day).opening_its_year(queries.options_on(day).financial_year_first_quarter)
     start, end = (clock.london_instant(one.first_day, time.min) for one in (first, first.plus(4)))
-    return not Request.objects.filter(
+    return Request.objects.filter(
         distributor=request.distributor,
+        kind=Kind.FULL_REFRESH,
         **request.party._asdict(),
-        is_free=True,
         received_at__gte=start,
         received_at__lt=end,
-    ).exists()
+    )
 
 
 def is_chargeable(request: Request) -> bool | None:

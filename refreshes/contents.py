@@ -5,6 +5,7 @@ from array import array
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date, datetime
+from typing import Any
 
 from django.db import transaction
 
@@ -18,13 +19,20 @@ from smrs.gateway.flows.layout import Flow
 from smrs.gateway.flows.supplier_layouts import D0204
 from smrs.gateway.messages import Entry, Message
 from smrs.gateway.models import InboundFile
-from smrs.parties.identity import DISTRIBUTOR, SUPPLIER, PartyId
+from smrs.parties.identity import DISTRIBUTOR, NHH_AGGREGATOR, SUPPLIER, PartyId
 from smrs.parties.models import Distributor
-from smrs.register import reading, rows, store
+from smrs.register import items, reading, rows, store
 from smrs.register.models import Change
 
 Mpans = Collection[str | int]
 Period = tuple[date, date]  # Its first day, and the day after its last.
+
+# The eras with an Energisation Status that name an aggregator in its role, of some points or all.
+_TRADED = """
+    data_aggregator = %s AND energisation_status IS NOT NULL
+    AND coalesce(measurement_class = ANY(%s), data_aggregator_type = 'H', false) = %s
+    AND point_id > %s AND point_id <= %s AND (%s::bigint[] IS NULL OR point_id = ANY(%s::bigint[]))
+"""
 
 
 class Content(ABC):
@@ -57,6 +65,10 @@ class Content(ABC):
     def reach_back(self, since: date, mpans: Mpans | None = None) -> date:
         """The latest day, up to this, from which a party that holds nothing can load the points."""
         return since
+
+    def incomplete(self, since: date, mpans: Mpans | None = None) -> list[str]:
+        """In order, its traded points with days from this one on that the flow cannot carry."""
+        return []
 
     @abstractmethod
     def periods(self, mpans: Mpans) -> dict[str, list[Period]]:
@@ -95,21 +107,36 @@ class _OfAggregator(Content):
                         PARTITION BY point_id, supply_start_date, data_aggregator_from
                     ) AS has_changed
                     FROM {rows.ERAS.table}
-                    WHERE data_aggregator = %s AND energisation_status IS NOT NULL
-                      AND lower(effective) <= %s AND point_id > %s AND point_id <= %s
-                      AND (%s::bigint[] IS NULL OR point_id = ANY(%s::bigint[]))
+                    WHERE {_TRADED} AND lower(effective) <= %s
                 ) era WHERE has_changed
             )) days WHERE days @> %s::date
             """,
-            [
-                self.party.mpid,
-                since,
-                *reading.mpan_range(self.distributor),
-                *[None if mpans is None else db.numbers(mpans)] * 2,
-                since,
-            ],
+            [*self._traded(mpans), since, since],
         )
         return changed_from - DAY if changed_from else since
+
+    def incomplete(self, since: date, mpans: Mpans | None = None) -> list[str]:
+        """Only an import can leave such days."""
+        needed = ["data_collector", "measurement_class", "llfc", "gsp_group"]
+        needed += items.PROFILE if self.party.role == NHH_AGGREGATOR else ()
+        found = db.fetch(
+            f"""
+            SELECT DISTINCT point_id::text FROM {rows.ERAS.table}
+            JOIN {rows.POINT_TABLE} ON mpan = point_id
+            WHERE {_TRADED} AND num_nulls({", ".join(needed)}) > 0
+              AND effective && daterange(%s, greatest(%s, coalesce(mhhs_from, 'infinity')))
+            ORDER BY 1
+            """,
+            [*self._traded(mpans), since, since],
+        )
+        return [row[0] for row in found]
+
+    def _traded(self, mpans: Mpans | None) -> list[Any]:
+        """The parameters of `_TRADED`."""
+        half_hourly = [code for code, one in items.MEASUREMENT_CLASSES.items() if one.half_hourly]
+        chosen = None if mpans is None else db.numbers(mpans)
+        role = half_hourly, self.party.role != NHH_AGGREGATOR
+        return [self.party.mpid, *role, *reading.mpan_range(self.distributor), chosen, chosen]
 
     def periods(self, mpans: Mpans) -> dict[str, list[Period]]:
         points = reading.outlines(self._ours(mpans), aggregator_view.ITEMS)

@@ -16,12 +16,14 @@ Kind, Status = Request.Kind, Request.Status
 
 @transaction.atomic
 def withdraw(number: int, *, reason: str, actor: str, now: datetime) -> Request:
-    """It gives up its place, and its charge or its free refresh."""
+    """It gives up any place in a queue, and its charge or its free refresh."""
     request = _locked(number)
     if request.status != Status.WAITING:
         raise Refused(f"{request} cannot be withdrawn: it is {request.status}.")
     if not reason.strip():
         raise Refused("Give the reason for withdrawing it.")
+    if request.is_free:
+        billing.pass_on_free(request, actor=actor, now=now)
     billing.cancel(request, reason="The request was withdrawn.", actor=actor, now=now)
     request.status = Status.WITHDRAWN
     cases.close_case(serving.case_key(request), now=now)

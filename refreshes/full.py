@@ -10,26 +10,25 @@ import gzip
 import heapq
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import date, timedelta
+from datetime import date
 from itertools import chain
 from typing import IO
 
 from django.db import OperationalError
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, QuerySet
 
 from refreshes import contents, reasons, serving
 from refreshes.contents import Content
 from refreshes.models import Build, Request
 from smrs.cases import usecases as cases
 from smrs.core import clock, db
-from smrs.core.errors import Refused, counted
+from smrs.core.errors import FAULTS_SHOWN, Refused, counted
 from smrs.core.progress import Progress, no_progress
 from smrs.core.work import Report
 from smrs.gateway import dispatch, filing, sequences
 from smrs.parties.identity import SUPPLIER
 from smrs.register import settling
 
-RETRY_AFTER = timedelta(minutes=5)
 PAGE_SIZE = 2000
 Status = Request.Status
 
@@ -52,33 +51,28 @@ def build_due(progress: Progress = no_progress) -> Report:
 
 def _due() -> QuerySet[Request]:
     now = clock.now()
-    return Request.objects.filter(
-        Q(build__retry_at=None) | Q(build__retry_at__lte=now),
-        kind=Request.Kind.FULL_REFRESH,
-        status=Status.WAITING,
-        start_date__lte=clock.london_date(now),
-    )
+    full = serving.waiting(now).filter(kind=Request.Kind.FULL_REFRESH)
+    return full.filter(start_date__lte=clock.london_date(now))
 
 
 def _attempt(request: Request, report: Report, progress: Progress) -> None:
     try:
         filing.numbers_of(request.distributor, request.party)
-        if outcome := _build(request, progress):
-            report.done.append(outcome)
+        _build(request, report, progress)
     except Refused as obstacle:
         serving.open_case(request, f"{request} is waiting", str(obstacle))
         report.warnings.append(f"{request} is waiting. {obstacle}")
     except OperationalError:
         raise  # The database's trouble, not the request's.
     except Exception as error:  # One poisonous request must not stop the rest.
-        Build.objects.filter(request=request).update(retry_at=clock.now() + RETRY_AFTER)
         serving.report_failure(request, error, report)
 
 
-def _build(request: Request, progress: Progress) -> str | None:
+def _build(request: Request, report: Report, progress: Progress) -> None:
     """Nothing is kept until the end, so a build that is cut off just starts again."""
     build = Build.objects.filter(request=request)
-    build.update(attempts=F("attempts") + 1, started_at=clock.now(), done=0, retry_at=None)
+    build.update(attempts=F("attempts") + 1, started_at=clock.now(), done=0)
+    Request.objects.filter(pk=request.pk).update(retry_at=None)
     content = contents.of(request.distributor, request.party, clock.today())
     with tempfile.TemporaryFile() as draft:
         settling.settle()
@@ -95,9 +89,15 @@ def _build(request: Request, progress: Progress) -> str | None:
         ):
             request.refresh_from_db()
             if request.status != Status.WAITING:  # It was withdrawn meanwhile.
-                return None
+                return
             changed = settling.points_changed_after(watermark)
-            return _finish(request, content, since, _redrafted(draft, changed, content, since))
+            if not request.from_date and content.reach_back(since, changed) < since:
+                report.done.append(f"{request} starts again: a change is dated by {since}.")
+                return
+            outcome = _finish(request, content, since, _redrafted(draft, changed, content, since))
+            warnings = _follow_up(request, content, since)
+    report.done.append(outcome)
+    report.warnings += warnings
 
 
 def _draft(
@@ -162,11 +162,30 @@ def _finish(request: Request, content: Content, since: date, lines: Iterator[str
     request.status, request.served_at = Status.SERVED, clock.now()
     request.save()
     Build.objects.filter(request=request).update(points=count, significant_date=since)
-    if request.by_hand:
-        serving.open_case(
-            request,
-            f"{request} is ready to send by hand",
-            f"Download file {request.file.sequence_number}, send it, and record its delivery."
-            " Do it soon: the party cannot load its later files until it has this one.",
-        )
     return f"Built {request}: {counted(count, 'point')}."
+
+
+def _follow_up(request: Request, content: Content, since: date) -> list[str]:
+    """Open its case if anything is left to staff. Returns the same as warnings."""
+    if not (request.file and request.served_at and request.due_at):
+        return []
+    title, troubles = f"{request} needs following up", []
+    if request.served_at > request.due_at:
+        troubles.append(f"It was owed by {request.deliver_by_date}, and is late. Tell the party.")
+    if mpans := content.incomplete(since):
+        more = f" and {len(mpans) - FAULTS_SHOWN:,} more" if len(mpans) > FAULTS_SHOWN else ""
+        troubles.append(
+            f"It leaves out days of {counted(len(mpans), 'point')} whose data is incomplete, which"
+            f" the aggregator may now drop: {', '.join(mpans[:FAULTS_SHOWN])}{more}. Each is sent"
+            " once its supplier or the distributor completes it."
+        )
+    steps = list(troubles)
+    if request.by_hand:
+        title = f"{request} is ready to send by hand"
+        steps.append(
+            f"Download file {request.file.sequence_number}, send it, and record its delivery."
+            " Do it soon: the party cannot load its later files until it has this one."
+        )
+    if steps:
+        serving.open_case(request, title, "\n".join(steps))
+    return [f"{request}: {trouble}" for trouble in troubles]

@@ -8,7 +8,7 @@ from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
 
 from django.db import transaction
-from django.db.models import Count, Q
+from django.db.models import Count
 from simple_history.utils import bulk_create_with_history
 
 from refreshes import billing, contents, queues, reasons, resends, scheduling
@@ -52,10 +52,11 @@ def request_selective_refreshes(
     if len(entries) > MOST_POINTS:
         raise Refused(f"Name at most {MOST_POINTS:,} MPANs at once, or ask for a Full Refresh.")
     values = _values(origin, Kind.SELECTIVE_REFRESH, REQUEST_CUT_OFF, now)
-    barred, periods = _bars(origin), {}
+    barred, periods, incomplete = _bars(origin), {}, []
     if not barred:
         content = contents.of(origin.distributor, origin.party, clock.london_date(now))
-        periods = content.periods([entry for entry in entries if mpans.is_valid(entry)])
+        valid = [entry for entry in entries if mpans.is_valid(entry)]
+        periods, incomplete = content.periods(valid), content.incomplete(date.min, valid)
     requests = []
     for entry in entries:
         request = Request(**values, asked=_kept(entry[:60]), from_date=from_date)
@@ -67,7 +68,11 @@ def request_selective_refreshes(
         else:
             ends = (end for _, end in periods.get(entry, ()))
             if not barred and not any(end > (from_date or date.min) for end in ends):
-                faults.append(reasons.not_your_point(origin.party, entry, from_date))
+                faults.append(
+                    reasons.incomplete(entry)
+                    if entry in incomplete
+                    else reasons.not_your_point(origin.party, entry, from_date)
+                )
         requests.append(_decide(request, faults))
     billing.charge([one for one in requests if one.status == Status.WAITING], now=now)
     return list(bulk_create_with_history(requests, Request, default_date=now))
@@ -210,7 +215,7 @@ def _book(request: Request, now: datetime) -> None:
         Request.objects.filter(distributor=request.distributor, kind=Kind.FULL_REFRESH)
         .exclude(period_start_date=None)
         .values_list("period_start_date")
-        .annotate(used=Count("id", filter=~Q(status=Status.WITHDRAWN)))
+        .annotate(Count("id"))  # A withdrawn one counts, or a newcomer would pass those put back.
     )
     booking = scheduling.book(
         request.request_day, {} if request.is_remedy else dict(taken), calendar, limits

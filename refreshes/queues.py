@@ -56,8 +56,12 @@ def release(
     if not ranking:
         raise Refused(f"No {Request.Kind(kind).label} of {distributor} waits for a place.")
     chosen = queued.select_for_update().in_bulk(ranking[:count])
+    coming = prospects(distributor.pk, kind)
     for request in chosen.values():
         request.basis = Basis.RELEASED
+        # One that its own day would have served is only early, and is still owed.
+        if coming[request.pk].day == request.request_day:
+            request.due_at = coming[request.pk].expected_at
         request.note = f"{request.note} {actor} released it ahead of its turn.".strip()
         request.save()
     return [chosen[pk] for pk in ranking[:count]]

@@ -31,6 +31,14 @@ def not_your_point(party: PartyId, mpan: str, since: date | None = None) -> Reas
     return _reason("not-your-point", f"This register has no {held} of {party} at {mpan}{when}.")
 
 
+def incomplete(mpan: str) -> Reason:
+    return _reason(
+        "incomplete-point",
+        f"The record of {mpan} lacks data that a D0209 must carry. It will be sent once its"
+        " supplier or the distributor has completed it.",
+    )
+
+
 def no_points(party: PartyId, since: date) -> Reason:
     return _reason(
         "no-points", f"This register has no Registration of {party} on or after {since}."

@@ -23,10 +23,14 @@ def book(
     receipt_day: date, taken: Mapping[date, int], calendar: Calendar, limits: Limits
 ) -> Booking:
     """`taken` gives the places used in each period so far, by the period's first day."""
-    open_periods = (
-        start for start in taken if start <= receipt_day < calendar.add(start, limits.period_days)
+    days = limits.period_days
+    # One that is logged late may be older than a period that its own would overlap.
+    overlapping = (
+        start
+        for start in taken
+        if receipt_day < calendar.add(start, days) and start < calendar.add(receipt_day, days)
     )
-    start, treated = max(open_periods, default=receipt_day), receipt_day
+    start, treated = min(overlapping, default=receipt_day), receipt_day
     while taken.get(start, 0) >= limits.in_period:
-        start = treated = calendar.add(start, limits.period_days)
+        start = treated = calendar.add(start, days)
     return Booking(start, treated, calendar.add(treated, limits.delivery_days))

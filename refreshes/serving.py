@@ -1,10 +1,10 @@
 """Serving the requests that have a place, and noting when what they asked for has gone."""
 
 import logging
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 from django.db import OperationalError, transaction
-from django.db.models import Count, F, Max, Q
+from django.db.models import Count, F, Max, Q, QuerySet
 from django.db.models.functions import Coalesce
 
 from refreshes import billing, contents, queues, reasons
@@ -17,13 +17,14 @@ from smrs.gateway import delivery
 logger = logging.getLogger(__name__)
 
 Kind, Status = Request.Kind, Request.Status
+RETRY_AFTER = timedelta(minutes=5)
 
 
 def serve_due() -> Report:
     """A step of `smrs work`."""
     report = Report()
     queues.fix_due(report, now=clock.now())
-    placed = Request.objects.filter(kind__in=queues.KINDS, status=Status.WAITING).exclude(basis="")
+    placed = waiting(clock.now()).filter(kind__in=queues.KINDS).exclude(basis="")
     served = 0
     for request in placed.order_by("queue_day", "received_at", "id"):
         try:
@@ -56,12 +57,18 @@ def note_deliveries() -> Report:
     return Report()
 
 
+def waiting(now: datetime) -> QuerySet[Request]:
+    """Those not yet served, less any that failed a moment ago."""
+    return Request.objects.filter(Q(retry_at=None) | Q(retry_at__lte=now), status=Status.WAITING)
+
+
 def case_key(request: Request) -> str:
     """A request has one case at a time, for whatever keeps it from being delivered."""
     return f"request {request.pk}"
 
 
 def report_failure(request: Request, error: Exception, report: Report) -> None:
+    Request.objects.filter(pk=request.pk).update(retry_at=clock.now() + RETRY_AFTER)
     logger.exception("%s could not be served", request)
     report.failures.append(f"{request} could not be served: {error!r}")
     detail = f"This is a fault in the service. It will be tried again.\n{error!r}"
@@ -90,8 +97,7 @@ def reject_after_all(request: Request, reason: reasons.Reason, now: datetime) ->
 
 @transaction.atomic
 def _serve(number: int, now: datetime) -> bool:
-    waiting = Request.objects.filter(pk=number, status=Status.WAITING)
-    if not (request := waiting.select_for_update(skip_locked=True).first()):
+    if not (request := waiting(now).filter(pk=number).select_for_update(skip_locked=True).first()):
         return False
     cases.close_case(case_key(request), now=now)
     if request.kind == Kind.RESEND:

@@ -82,6 +82,7 @@ class Document:
     notes: Sequence[str] = ()
     charts: Sequence[Chart] = ()
     summary: Mapping[str, Any] | None = None
+    cautions: Sequence[str] = ()  # What someone who takes only the CSV must be told.
     standing: str = ""  # Such as Provisional.
     recipient: str = ""  # The one party that may see it, as MPID:ROLE. Empty if none may.
     enclosures: Sequence[Enclosure] = ()

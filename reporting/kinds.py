@@ -28,6 +28,7 @@ class Occasion(NamedTuple):
     arguments: Mapping[str, str]  # As they would be typed.
     ready_date: date
     due_date: date | None
+    format: str = ""  # If not the kind's usual one.
 
 
 @dataclass(frozen=True)

@@ -34,11 +34,13 @@ def make(
     also: Callable[[bytes], object] | None = None,
     then: Callable[[Report], object] | None = None,
     tell: Callable[[str], None] = lambda progress: None,
+    warn: Callable[[str], None] = lambda caution: None,
 ) -> Report:
     """Build a report in one snapshot, from arguments as typed, and keep it.
 
     `also` is given the bytes as they are made. `then` runs in the transaction that keeps it.
-    `tell` hears how far it has come. Raises `Refused`, and then nothing is kept.
+    `tell` hears how far it has come, and `warn` what a CSV cannot say.
+    Raises `Refused`, and then nothing is kept.
     """
     kind = kinds.named(kind_name)
     require_format(kind, format)
@@ -47,6 +49,8 @@ def make(
         with snapshot():
             document = kind.build(distributor, now=now, **values)
             stamp = _stamp(distributor, kind, arguments, actor, now)
+            for caution in document.cautions if format == "csv" else ():
+                warn(caution)
             if format == "xlsx":  # None of it is written until all of it has been read.
                 tables = [replace(one, rows=_counted(one, tell)) for one in document.tables]
                 document = replace(document, tables=tables)

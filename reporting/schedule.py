@@ -77,7 +77,7 @@ def _catch_up(distributor: Distributor, kind: Kind, now: datetime) -> int:
             kind=kind.name,
             arguments=dict(occasion.arguments),
             defaults={
-                "format": kind.formats[0],
+                "format": occasion.format or kind.formats[0],
                 "asked_at": now,
                 "asked_by": ACTOR,
                 "ready_date": occasion.ready_date,

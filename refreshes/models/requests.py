@@ -52,6 +52,7 @@ class Request(Audited):
     # None while a queued request has no place, and for one served beyond those owed (A19).
     due_at = models.DateTimeField(null=True, blank=True)
     basis = models.CharField(max_length=10, choices=_BASES, blank=True)
+    retry_at = models.DateTimeField(null=True, blank=True, help_text="After a fault of ours.")
     served_at = models.DateTimeField(null=True, blank=True)
     delivered_at = models.DateTimeField(null=True, blank=True)
 
@@ -144,7 +145,6 @@ class Build(models.Model):
     total = models.IntegerField(default=0)
     points = models.IntegerField(null=True, help_text="In the finished file.")
     significant_date = models.DateField(null=True)
-    retry_at = models.DateTimeField(null=True)
 
     def __str__(self) -> str:
         return f"build of request {self.pk}"

@@ -252,7 +252,7 @@ def _after_each_quarter(
     quarter = max(Quarter.of(first).plus(-1), Quarter.of(arguments.began_on()))
     while (ready_date := calendar.add(quarter.last_day, 4)) <= last:
         if ready_date >= first:
-            yield kinds.Occasion({"quarter": str(quarter)}, ready_date, None)
+            yield kinds.Occasion({"quarter": str(quarter)}, ready_date, None, "pdf")
         quarter = quarter.plus(1)
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from datetime import datetime
 
+from refreshes import queries
 from refreshes.models import Request
 from reporting.documents import Column, Table
 from smrs.core import clock
@@ -29,8 +30,11 @@ def table(distributor: Distributor, quarter: Quarter, *, now: datetime) -> Table
         request_day__range=(quarter.first_day, quarter.last_day),
     ).only("kind", "status", "logged_at", "reply_by_date", "due_at", "delivered_at")
     counts = Counter[tuple[str, str]]()
+    late = set(requests.filter(queries.late(now)).values_list("id", flat=True))
     for one in requests:
-        counts.update([(one.kind, "received"), (one.kind, _fate(one, now))])
+        counts.update(
+            [(one.kind, "received"), (one.kind, "late" if one.pk in late else _fate(one))]
+        )
         counts[one.kind, "answered_late"] += clock.london_date(one.logged_at) > one.reply_by_date
     return Table(
         "requests",
@@ -45,11 +49,9 @@ def table(distributor: Distributor, quarter: Quarter, *, now: datetime) -> Table
     )
 
 
-def _fate(request: Request, now: datetime) -> str:
+def _fate(request: Request) -> str:
     if request.status in (Request.Status.REJECTED, Request.Status.WITHDRAWN):
         return request.status
-    if request.is_late(now):
-        return "late"
     if not request.due_at and request.status != Request.Status.WAITING:
         return "beyond_owed"
     return "on_time" if request.delivered_at else "not_yet_due"

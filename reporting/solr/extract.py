@@ -112,14 +112,22 @@ def build(
         recipient = str(found.successor_id)
         facts += [("Supplier of Last Resort", found.successor), ("Direction", found.reference)]
     notes = ["This extract moves no Registration. Only CSS changes a point's supplier."]
-    if not current + future:
-        notes.append(f"{supplier} has no current or future Registration here.")
+    cautions = (
+        [] if current + future else [f"{supplier} has no current or future Registration here."]
+    )
+    notes += cautions
+    if not table:
+        cautions.append(
+            "This holds only the points. --format zip adds their history, meters and Registrations,"
+            " and the switches in flight."
+        )
     return Document(
         f"{KIND.title} for {supplier}",
         markup.day(today),
         [TABLES[name](held) for name in ([table] if table else TABLES)],
         facts=facts,
         notes=notes,
+        cautions=cautions,
         summary={"supplier": supplier, "date": str(today), "current": current, "future": future},
         recipient=recipient,
     )

@@ -61,7 +61,7 @@ PAGES = ("rules", "queues", "service-levels", "damages", "reports", "missing-swi
 OTHERS = ("login", "logout", *PAGES, "app_list", "autocomplete", "view_on_site")
 
 MARKUP = "<img src=x id=injected>"
-ODD_TEXT = ["\0", "'\"%_\\", "9" * 30, "-1", "²", "١٢٣", "\U0001f50c", "x" * 3000, MARKUP]
+ODD_TEXT = ["\0", "'\"%_\\", "9" * 30, "-1", "²", "١٢٣٤٥٦٧", "\U0001f50c", "x" * 3000, MARKUP]
 FORM = {
     "post": "yes",
     "postcode": "ZZ9 9ZZ",

@@ -69,12 +69,46 @@ def test_a_fourth_starts_in_the_next_period_unless_staff_bring_it_forward(regist
     )
 
 
-def test_a_rejected_or_withdrawn_request_leaves_its_place_in_the_period(register):
+def test_a_rejected_request_takes_no_place_in_the_period(register):
     full(register, "ZULU:B")
-    first, *_ = (full(register, "NDAA:B") for _ in range(3))
+
+    assert {full(register, "NDAA:B")["treated_as_received"] for _ in range(3)} == {str(TODAY)}
+
+
+def test_one_logged_late_opens_no_period_that_overlaps_another(register):
+    for _ in range(3):
+        full(register, "NDAA:B")
+
+    friday = full(register, "ALFA:X", "--received", "2026-06-12T10:00")
+
+    assert friday["treated_as_received"] == "2026-06-22"
+
+
+def test_one_delivered_after_its_date_is_reported(register):
+    request = full(register, "NDAA:B")
+
+    work_at(register, NOW + timedelta(days=22))
+
+    assert "owed by 2026-07-06, and is late" in register.last.err
+    assert show(register, request)["late"]
+    assert any("is late. Tell the party" in case for case in life.open_cases())
+
+
+def test_points_that_an_import_left_incomplete_are_not_left_out_silently(service):
+    service.import_rows(row(1), row(2, ssc=None), row(3, factories.HH, data_aggregator="NDAA"))
+    full(service, "NDAA:B")
+
+    assert listed(service.work()[0]) == [mpan(1)]
+    assert any(f"drop: {mpan(2)}. Each" in case for case in life.open_cases())
+    assert codes(asking.selective(service, "NDAA:B", mpan(2))[0]) == ["incomplete-point"]
+
+
+def test_withdrawing_the_free_one_frees_the_next(register):
+    first, second, third = (full(register, "NDAA:B") for _ in range(3))
+
     ask(register, "withdraw", first["id"], "--reason", "A slip")
 
-    assert full(register, "NDAA:B")["treated_as_received"] == str(TODAY)
+    assert [show(register, one)["chargeable"] for one in (second, third)] == [False, True]
 
 
 @pytest.mark.requirement("RFR-07")
@@ -312,6 +346,18 @@ class TestWhileChangesArrive:
             mpan(3),
         ]
         assert listed(refresh) == [mpan(2), mpan(3)]
+
+    def test_it_starts_again_if_a_change_moves_its_significant_date(self, service):
+        service.import_rows(row(supply_start_date=date(2022, 1, 1)))
+        full(service, "NDAA:B")
+        old_news = life.act("change", date(2024, 1, 1), llfc="104")
+
+        building.build_due(lambda *_: elsewhere(lambda: life.from_distributor(service, old_news)))
+
+        assert sent_to(service.work(), "NDAA:B")[-1].records[1:3] == [
+            "ZIN|2|NH08||R|DEMO",
+            "ISD|20231231",
+        ]
 
     def test_one_withdrawn_while_it_is_built_is_not_sent(self, register):
         request = full(register, "NDAA:B")

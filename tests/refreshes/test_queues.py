@@ -1,5 +1,6 @@
 """The two queues, through the commands."""
 
+import json
 import re
 from collections import Counter
 from datetime import datetime, time
@@ -175,6 +176,14 @@ class TestWithThreePlacesAndAShareOfOne:
         with pytest.raises(CommandError, match="No Selective Refresh of DEMO waits"):
             ask(service, "release", "selective-refresh", "--count", 1)
 
+    def test_one_released_before_its_day_would_serve_it_is_still_owed(self, service, market):
+        market.ask("resend", "A", 4)
+
+        ask(service, "release", "resend", "--count", 5)
+
+        assert market.having(due_at=june(2, "06:00")) == {"A1", "A2", "A3"}
+        assert market.having(basis="released", due_at=None) == {"A4"}
+
     def test_extra_places_are_served_but_not_owed(self, service, market):
         service.run("settings", "set", "extra_places", "1", "--reason", "Test")
         market.ask("resend", "A", 5)
@@ -192,6 +201,8 @@ class TestWithThreePlacesAndAShareOfOne:
         market.ask("selective-refresh", "B")
         service.set_clock(june(4, "05:00"))
         assert show(service, {"id": min(market.names)})["late"]
+        report = service.run("report", "performance", "--quarter", "2026Q2", "--format", "json")
+        assert json.loads(report.out)["requests"][0]["late"] == 6
 
         service.work()
 
@@ -242,7 +253,7 @@ def test_one_that_cannot_be_served_opens_a_case_and_stops_no_other(service, mark
     assert market.having(status="delivered") == {"B1"}
     assert any("AAAA:X could not be served" in case for case in open_cases())
 
-    service.work()
+    work_at(service, june(1, "16:05"))
 
     assert market.having(status="delivered") == {"A1", "B1"}
     assert not any("could not be served" in case for case in open_cases())

@@ -53,6 +53,7 @@ class Command(commands.Command):
                 actor=commands.operator(),
                 now=clock.now(),
                 also=write,
+                warn=self.warn,
             )
         if args.out:
             self.stderr.write(f"Wrote {printable(str(args.out))}, and kept it as {report}.", str)

@@ -218,6 +218,7 @@ class TestAFile:
         tamper(
             f"DELETE FROM {file._meta.db_table} WHERE id = {file.pk}",
             f"UPDATE gateway_sentnotice SET file_id = {file_for('NDAB').pk}",
+            f"UPDATE gateway_output SET file_id = {file_for('NDAB').pk}",
         )
 
         assert f"{party}: {fault}" in faults(sent)

@@ -112,3 +112,6 @@ def test_an_unknown_supplier_is_refused_but_a_known_one_may_have_no_points(marke
     market.admit("DLTA:X")
 
     assert table(market, "points", supplier="DLTA") == []
+    market.run("report", "solr", "--supplier", "DLTA")
+    assert "DLTA has no current or future Registration" in market.last.err
+    assert "switches in flight" in market.last.err
