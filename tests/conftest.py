@@ -1,8 +1,10 @@
+import gc
 import re
 from pathlib import Path
 
 import pytest
 from django.conf import settings as django_settings
+from django.contrib import admin
 from django.db import connection, connections
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
@@ -18,6 +20,7 @@ hypothesis_settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 hypothesis_settings.load_profile("seeded")
+admin.autodiscover()
 
 
 @pytest.fixture(scope="session")
@@ -25,6 +28,9 @@ def postgres():
     """This test process's own server, started as the product starts its private one."""
     server = environment.private_server()
     server.start()
+    with servers.administer(server) as superuser:  # No test cuts the machine's power.
+        superuser.execute("ALTER SYSTEM SET fsync = off")
+        superuser.execute("SELECT pg_reload_conf()")
     yield server
     connections.close_all()
     server.stop()
@@ -42,6 +48,15 @@ def django_db_modify_db_settings(postgres):
             lambda self, sql: flush(self, ["SET LOCAL session_replication_role = replica", *sql]),
         )
         yield
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, postgres):
+    connection.close()
+    with servers.administer(postgres) as superuser:
+        name = connection.settings_dict["NAME"]
+        superuser.execute(f"CREATE DATABASE {servers.MIGRATED} TEMPLATE {name}")
+    gc.freeze()  # All that is loaded by now stays, so the collector need not keep visiting it.
 
 
 @pytest.fixture(scope="session")

@@ -9,14 +9,21 @@ import psycopg
 
 from smrs.site import programs
 
+MIGRATED = "migrated"  # A template, since migrating takes longer than most tests do.
+
+
+def administer(postgres):
+    server = f"host={postgres.socket_folder} user=smrs dbname=postgres"
+    return psycopg.connect(server, autocommit=True)
+
 
 @contextmanager
 def empty_database(postgres):
-    """Yields its URL."""
+    """Yields its URL. It has no rows, but has the tables if another test has already made them."""
     name = f"smrs_{uuid.uuid4().hex}"
-    server = f"host={postgres.socket_folder} user=smrs dbname=postgres"
-    with psycopg.connect(server, autocommit=True) as admin:
-        admin.execute(f"CREATE DATABASE {name}")
+    with administer(postgres) as admin:
+        is_made = admin.execute("SELECT FROM pg_database WHERE datname = %s", [MIGRATED]).rowcount
+        admin.execute(f"CREATE DATABASE {name} TEMPLATE {MIGRATED if is_made else 'template1'}")
         try:
             yield f"postgresql://smrs@/{name}?host={postgres.socket_folder}"
         finally:

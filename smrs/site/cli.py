@@ -1,5 +1,6 @@
 """The `smrs` command: Django's own, with the private database started first."""
 
+import gc
 import os
 import sys
 from importlib import metadata
@@ -44,7 +45,10 @@ def _run(arguments: list[str]) -> None:
 
     from smrs.site import environment
 
+    gc.disable()  # Nothing loaded here is garbage, and looking costs a tenth of starting.
     django.setup()
+    gc.freeze()
+    gc.enable()
     if arguments in ([], ["-h"], ["--help"], ["help"]):
         print(_usage(), file=sys.stdout if arguments else sys.stderr)
         sys.exit(0 if arguments else 2)

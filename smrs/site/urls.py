@@ -7,6 +7,8 @@ from smrs.core.api import no_such_route
 from smrs.site.health import healthz
 from smrs.site.openapi import DrawnOnce
 
+admin.autodiscover()  # Here, so that a command does not load pages that it will never draw.
+
 api: list[URLPattern | URLResolver] = [
     path("", include("smrs.register.api")),
     path("", include("smrs.gateway.api")),
