@@ -29,7 +29,7 @@ def postgres():
     server = environment.private_server()
     server.start()
     with servers.administer(server) as superuser:  # No test cuts the machine's power.
-        superuser.execute("ALTER SYSTEM SET fsync = off")
+        superuser.execute("ALTER SYSTEM SET synchronous_commit = off")
         superuser.execute("SELECT pg_reload_conf()")
     yield server
     connections.close_all()
