@@ -12,6 +12,7 @@ from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi import checks
 
+from registration.rules import catalogue
 from smrs.site import openapi
 from smrs.site.handler import Handler
 from tests.api import world
@@ -39,11 +40,15 @@ def api(service, settings):
 
 
 def check(case, keys):
+    """Returns the statuses."""
+    statuses = set()
     for key in keys:
         with transaction.atomic():
             response = case.call(headers={"Authorization": f"Bearer {key}"})
             transaction.set_rollback(True)
         case.validate_response(response, checks=CHECKS)
+        statuses.add(response.status_code)
+    return statuses
 
 
 def fuzz(operation, keys, real):
@@ -75,9 +80,19 @@ def test_no_call_gives_a_500_or_breaches_the_document(api):
         kind = "text/plain" if isinstance(good, str) else "application/json"
         body = {} if good is None else {"body": good, "media_type": kind}
         try:
-            check(operation.Case(path_parameters=real, **body), keys.values())  # A good one first.
+            statuses = check(operation.Case(path_parameters=real, **body), keys.values())
+            assert "css" in address or statuses & set(route.gives), "A good call got nowhere."
             fuzz(operation, theirs, real)
         except (Exception, BaseExceptionGroup) as fault:
             faults.append(f"{name}: {fault!r}\n{fault}\n{getattr(fault, '__notes__', '')}"[:2500])
 
     assert not faults, "\n\n".join(faults)
+
+
+def test_a_breach_would_be_found(api, monkeypatch):
+    monkeypatch.setattr(catalogue, "entries", lambda: [{"rule": 1}])
+
+    with pytest.raises(BaseExceptionGroup) as found:
+        check(api[0]["/api/v1/rules/"]["GET"].Case(), [world.key_for("ALFA:X")])
+
+    assert "violates schema" in str(found.value.exceptions[0])
