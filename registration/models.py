@@ -209,6 +209,7 @@ class Amendment(Audited):
     decided_at = models.DateTimeField(null=True, blank=True)
     decision = models.TextField(blank=True, help_text="Why it was refused.")
     applied_at = models.DateTimeField(null=True, blank=True)
+    retry_at = models.DateTimeField(null=True, blank=True, help_text="After a fault of ours.")
 
     class Meta:
         permissions = [
@@ -268,6 +269,9 @@ class Evidence(models.Model):
     amendment = models.ForeignKey(Amendment, on_delete=models.PROTECT, related_name="evidence")
     description = models.TextField()
     agreement_of = models.CharField(max_length=4, blank=True, help_text="A supplier's id.")
+    agreed_to = models.TextField(
+        blank=True, db_default="", help_text="The corrections as they were."
+    )
     name = models.TextField(blank=True)
     blob = models.ForeignKey(Blob, null=True, on_delete=models.PROTECT, related_name="+")
     size = models.BigIntegerField(default=0)

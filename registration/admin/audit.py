@@ -6,7 +6,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.contrib.auth import get_user_model
 from django.db.models import QuerySet
 from django.http import HttpRequest, StreamingHttpResponse
 from django.utils.http import content_disposition_header
@@ -16,6 +15,7 @@ from registration.audit import changes, edits, exports, sent
 from registration.audit.period import Period
 from smrs.core import inputs, listing, mpans
 from smrs.core.admin import Context, page
+from smrs.parties import staff
 from smrs.parties.identity import PartyId
 
 PAGE_SIZE = 50
@@ -23,9 +23,8 @@ LAST_PAGE = listing.MOST_COUNTED // PAGE_SIZE
 
 
 def _person() -> forms.Field:
-    people = get_user_model().objects.order_by("username")
     return forms.ModelChoiceField(
-        people, to_field_name="username", empty_label="Anyone", required=False
+        None, to_field_name="username", empty_label="Anyone", required=False
     )
 
 
@@ -37,6 +36,11 @@ def _typed(parse: Any, label: str, example: str = "") -> forms.Field:
 class _Filters(forms.Form):
     first_day = inputs.DayField(label="From", required=False)
     last_day = inputs.DayField(label="To", required=False)
+
+    def __init__(self, request: HttpRequest) -> None:
+        super().__init__(request.GET)
+        if isinstance(person := self.fields.get("person"), forms.ModelChoiceField):
+            person.queryset = staff.colleagues_of(request.user).order_by("username")
 
     def clean(self) -> dict[str, Any]:
         values = dict(self.cleaned_data)
@@ -74,7 +78,7 @@ class _EditFilters(_Filters):
 
 @page("audit", template="office/audit/changes.html", permission="register.view_change")
 def register_changes(request: HttpRequest) -> Context | StreamingHttpResponse:
-    form = _ChangeFilters(request.GET)
+    form = _ChangeFilters(request)
     context = {"title": "Changes to the register", "form": form}
     if not form.is_valid():
         return context
@@ -88,7 +92,7 @@ def register_changes(request: HttpRequest) -> Context | StreamingHttpResponse:
 
 @page("audit-sent", template="office/audit/sent.html", permission="gateway.view_notice")
 def what_was_sent(request: HttpRequest) -> Context | StreamingHttpResponse:
-    form = _SentFilters(request.GET)
+    form = _SentFilters(request)
     context: Context = {"title": "What was sent", "form": form}
     if not form.is_valid():
         return context
@@ -107,7 +111,7 @@ def what_was_sent(request: HttpRequest) -> Context | StreamingHttpResponse:
 
 @page("audit-edits", template="office/audit/edits.html", permission="core.audit_installation")
 def staff_edits(request: HttpRequest) -> Context | StreamingHttpResponse:
-    form = _EditFilters(request.GET)
+    form = _EditFilters(request)
     context = {"title": "Staff edits", "form": form}
     if not form.is_valid():
         return context

@@ -10,11 +10,11 @@ from django.http import HttpRequest
 from registration.admin import findings
 from registration.admin.point_causes import PAGE_SIZE
 from registration.models import AmendedPoint, Outcome
+from smrs.cases import access
 from smrs.cases.models import Case
 from smrs.core import listing
 from smrs.core.admin import Context
 from smrs.gateway.models import CssMessage, Notice
-from smrs.parties import staff
 from smrs.register.models import MeteringPoint
 
 
@@ -44,7 +44,7 @@ def _open_cases(request: HttpRequest, point: MeteringPoint) -> list[Case]:
     keys = [f"amendment {pk}" for pk in amendments]
     about = Q(key__in=keys) | Q(title__contains=point.mpan) | Q(detail__contains=point.mpan)
     cases = Case.objects.filter(about, closed_at=None).select_related("owner")
-    return list(staff.narrow(cases, request.user)[:PAGE_SIZE])
+    return list(access.visible(cases, request.user)[:PAGE_SIZE])
 
 
 def _changes(request: HttpRequest, point: MeteringPoint, notices: QuerySet[Notice]) -> Context:

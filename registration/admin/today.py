@@ -10,6 +10,7 @@ from django.http import HttpRequest
 from mdd import queries as mdd
 from mdd import tables
 from registration.admin import health
+from smrs.cases import access
 from smrs.cases.admin import rows_with_notes, state_of
 from smrs.cases.models import Case
 from smrs.core import clock, today
@@ -62,7 +63,7 @@ def context(request: HttpRequest, given: Context) -> Context:
 
 
 def _cases(user: Any, now: datetime) -> Context:
-    cases = staff.narrow(Case.objects.filter(closed_at=None), user)
+    cases = access.visible(Case.objects.filter(closed_at=None), user)
     soonest = rows_with_notes(list(cases.select_related("owner")[:CASES_SHOWN]))
     return {
         "cases": [(case, state_of(case, now)) for case in soonest],

@@ -19,6 +19,7 @@ from registration.models import AmendedPoint, Amendment
 from registration.processes.amendment import LINKS, Amend, suppliers_concerned
 from smrs.core import db
 from smrs.register import reading, store
+from smrs.register.models import Change
 from smrs.register.timeline import Timeline
 
 State = AmendedPoint.State
@@ -78,7 +79,7 @@ def _instructions(amendment: Amendment, points: Sequence[AmendedPoint]) -> list[
     instructions = []
     for point in points:
         links = {one.parsed() for one in corrections if one.item in LINKS}
-        links |= {was.details.get(name) for was, _ in undo[point.mpan] if was for name in LINKS}
+        links |= {was.details.get(name) for was, *_ in undo[point.mpan] if was for name in LINKS}
         instructions.append(
             Amend(
                 sender=amendment.distributor.service,
@@ -95,13 +96,33 @@ def _instructions(amendment: Amendment, points: Sequence[AmendedPoint]) -> list[
 def _steps(amendment: Amendment, points: Sequence[AmendedPoint]) -> dict[str, list[Step]]:
     """Each point's Changes, latest first. Most points have one, so this is one round."""
     steps, left = defaultdict(list), {point.mpan: sorted(point.undoes) for point in points}
+    later = _standing_changes(points)
     while changes := {mpan: ids.pop() for mpan, ids in left.items() if ids}:
         became = reading.as_of_changes(amendment.distributor, changes)
         just_before = {mpan: pk - 1 for mpan, pk in changes.items()}
         was = reading.as_of_changes(amendment.distributor, just_before)
         for mpan in changes:
-            steps[mpan].append(Step(was.get(mpan), became[mpan]))
+            since = {slot for pk, slot in later[mpan] if pk > changes[mpan]}
+            steps[mpan].append(Step(was.get(mpan), became[mpan], since))
     return steps
+
+
+def _standing_changes(points: Sequence[AmendedPoint]) -> dict[str, list[tuple[int, Any]]]:
+    """What each point's Changes set, less those that are undone, would be, or are undoings."""
+    undone = {pk for point in points for pk in point.undoes}
+    found: dict[str, list[tuple[int, Any]]] = defaultdict(list)
+    if not undone:
+        return found
+    mpans, first = db.numbers(point.mpan for point in points), min(undone)
+    applied = AmendedPoint.objects.filter(mpan__any=mpans, state=State.APPLIED)
+    for undoing, ids in applied.values_list("change", "undoes"):
+        undone.update([undoing, *ids] if ids else [])
+    changes = Change.objects.filter(point__mpan__any=mpans, pk__gt=first)
+    for pk, mpan, summary in changes.values_list("id", "point", "summary"):
+        for entry in () if pk in undone else summary:
+            day = date.fromisoformat(entry.get("from_date") or str(date.min))
+            found[mpan].append((pk, (entry["item"], day)))
+    return found
 
 
 def _found(decision: Decision) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Taking back one Change, as a new one, without overwriting anything done since. Pure."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple
@@ -16,11 +17,13 @@ class Step(NamedTuple):
 
     was: Timeline | None
     became: Timeline
+    # The items and days that later Changes set and that still stand, even if to the same value.
+    set_since: Collection[tuple[str, date]] = ()
 
 
 def reverse(point: Timeline, step: Step, change_id: int) -> tuple[Timeline, list[str]]:
     """The point without the Change, and the clashes. With any, the point is left as it is."""
-    was, became = step
+    was, became, set_since = step
     if not was:
         return point, ["That change made the point, and no point is removed. Disconnect it."]
     made, held = slots.differences(was, became), slots.of(point)
@@ -36,6 +39,12 @@ def reverse(point: Timeline, step: Step, change_id: int) -> tuple[Timeline, list
         f" {_words(held.get(slot))}."
         for slot in to_restore
         if held.get(slot) != made[slot][1]
+    ]
+    clashes += [
+        f"{slot} has since been changed, and then made {_words(held.get(slot))} again."
+        for slot in to_restore
+        if held.get(slot) == made[slot][1] and slot[:2] in set_since
+        if not _is_copy(slot, made[slot])
     ]
     if is_switch and to_restore:
         clashes += _built_upon(point, was, became, made)

@@ -1,21 +1,23 @@
 """An amendment's life: drafted and checked, proposed with its evidence, approved by another."""
 
 import hashlib
+import logging
 from collections.abc import Sequence
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from typing import IO, Any, NamedTuple
 
-from django.db import transaction
+from django.db import OperationalError, transaction
 from django.db.models import Count
 
 from registration.amendments import checking
-from registration.amendments.corrections import Correction
+from registration.amendments.corrections import OF_SUPPLY, Correction
 from registration.models import AmendedPoint, Amendment, Evidence
 from registration.rules.amendment import PROMPTS
 from smrs.cases import usecases as cases
 from smrs.cases.models import Case
 from smrs.core import clock, db, queries, work
 from smrs.core.errors import FAULTS_SHOWN, Refused, counted, printable
+from smrs.core.models import Setting
 from smrs.core.work import Report
 from smrs.gateway import documents
 from smrs.gateway.models import InboundFile
@@ -25,12 +27,15 @@ from smrs.parties.identity import PartyId
 from smrs.parties.models import Distributor, Service
 from smrs.register.models import Change, MeteringPoint
 
+logger = logging.getLogger(__name__)
+
 Status, State = Amendment.Status, AmendedPoint.State
 
 AT_ONCE = 500  # Points. An amendment of more is checked and applied by `smrs work`.
 MOST_CORRECTIONS = 50
 CASE_PREFIX = "amendment"
 STEP = "amendments"
+_RETRY_AFTER = timedelta(minutes=5)
 
 
 class Grounds(NamedTuple):
@@ -113,6 +118,7 @@ def attach(
         amendment=amendment,
         description=printable(" ".join(description.split())),
         agreement_of=agreement_of,
+        agreed_to=terms(amendment) if agreement_of else "",
         added_by=user,
         added_at=now,
         **(documents.keep(stream, name) if stream else {}),
@@ -125,14 +131,21 @@ def obstacles(amendment: Amendment) -> list[str]:
         return ["It is still being checked."]
     is_ready = State.READY in tally(amendment)
     found = [] if is_ready else ["The rules accept it for none of its points."]
-    agreed = list(amendment.evidence.values_list("agreement_of", flat=True))
-    if not agreed:
+    current = amendment.evidence.filter(agreed_to=terms(amendment))
+    agreed = list(current.values_list("agreement_of", flat=True))
+    if not amendment.evidence.exists():
         found.append("It has no evidence.")
     return found + [
-        f"It alters a Registration of {supplier}, whose written agreement is not attached."
+        f"It alters a Registration of {supplier}, whose written agreement to this is not attached."
         for supplier in agreements_needed(amendment)
         if supplier not in agreed
     ]
+
+
+def terms(amendment: Amendment) -> str:
+    """What a supplier's agreement is to, so that it lapses if the draft is rewritten."""
+    corrections = map(Correction.from_json, amendment.corrections)
+    return "; ".join(str(one) for one in corrections if one.item in OF_SUPPLY)
 
 
 def agreements_needed(amendment: Amendment) -> list[str]:
@@ -164,8 +177,16 @@ def propose(number: int, *, user: Any, now: datetime) -> Amendment:
 
 
 def may_approve(amendment: Amendment, user: Any, *, today: date) -> bool:
-    is_another = user != amendment.proposed_by
-    return bool(is_another or queries.options_on(today).second_approver != "required")
+    """Nobody lets themselves off the need for a second person."""
+    if user != amendment.proposed_by:
+        return True
+    settings = Setting.objects.filter(name="second_approver", from_date__lte=today)
+    latest = settings.order_by("from_date").last()
+    return bool(
+        latest
+        and latest.value == "optional"
+        and not latest.history.filter(history_user=user).exists()
+    )
 
 
 @transaction.atomic
@@ -225,13 +246,36 @@ def carry_on() -> Report:
     """A step of `smrs work`: check and apply the large ones, a chunk to a transaction."""
     report = Report()
     unchecked = Amendment.objects.filter(status__in=[Status.DRAFT, Status.PROPOSED], digest="")
-    for amendment in (unchecked | Amendment.objects.filter(status=Status.APPROVED)).order_by("id"):
-        while _advance(amendment.pk):
-            pass
+    busy = unchecked | Amendment.objects.filter(status=Status.APPROVED)
+    for amendment in busy.exclude(retry_at__gt=clock.now()).order_by("id"):
+        try:
+            while _advance(amendment.pk):
+                pass
+        except OperationalError:
+            raise  # The database's trouble, not the amendment's.
+        except Exception as error:  # One poisonous amendment must not stop the rest.
+            _report_failure(amendment, error, report)
+            continue
+        cases.close_case(f"stuck {_key(amendment)}", now=clock.now())
         amendment.refresh_from_db()
         if amendment.status == Status.APPLIED or (amendment.is_open and amendment.digest):
             report.done.append(f"{'Checked' if amendment.is_open else 'Applied'} {amendment}.")
     return report
+
+
+def _report_failure(amendment: Amendment, error: Exception, report: Report) -> None:
+    logger.exception("%s failed", amendment)
+    now = clock.now()
+    Amendment.objects.filter(pk=amendment.pk).update(retry_at=now + _RETRY_AFTER)
+    report.failures.append(f"{amendment} failed: {error!r}")
+    cases.open_case(
+        f"stuck {_key(amendment)}",
+        distributor=amendment.distributor,
+        title=f"{amendment} cannot be finished",
+        detail=f"This is a fault in the service. It will be tried again.\n{error!r}",
+        due_at=now,
+        now=now,
+    )
 
 
 @transaction.atomic

@@ -89,8 +89,8 @@ def suppliers_concerned(before: Timeline | None, after: Timeline | None) -> list
     """Those whose Registrations would differ, and who must therefore agree (BSCP501 2.7.4)."""
     if not (before and after):
         return []
-    old, new = ({one[:3] for one in side.secured} for side in (before, after))
-    return sorted({supplier for _, supplier, _ in old ^ new})
+    old, new = ({one[:4] for one in side.registrations} for side in (before, after))
+    return sorted({supplier for _, supplier, *_ in old ^ new})
 
 
 def _said(era: Era | None, name: str) -> tuple[str | None, ...]:

@@ -6,6 +6,7 @@ from itertools import pairwise
 from mdd import tables
 from registration import codes
 from registration.amendments.slots import METER
+from registration.processes import related
 from registration.processes.amendment import LINKS, Amend, Facts, suppliers_concerned
 from registration.rules.book import RuleBook
 from registration.rules.supplier import combinations
@@ -169,7 +170,8 @@ def css_would_take_it(facts: Facts) -> str | None:
 @rule("AMD-206", "BSCP501 4.1, 4.3.4", on=LINKS, is_additional=True)
 def links_are_to_main_points(facts: Facts) -> str | None:
     """A Primary MPAN, or a shared meter's main point, is another point in the register that has no
-    such link of its own. A primary point does not become a secondary."""
+    such link of its own. A primary point does not become a secondary. Related points have one
+    supplier, and neither is disconnected."""
     faults = []
     for name in LINKS:
         if mpan := facts.new_detail(name):
@@ -178,8 +180,17 @@ def links_are_to_main_points(facts: Facts) -> str | None:
                 faults.append(f"{mpan} is not another point in the register.")
             elif name in other.details:
                 faults.append(f"{mpan} is itself linked to {other.details[name]}.")
-    if facts.new_detail("primary_mpan") and facts.before and facts.before.secondaries:
-        faults.append("The point has secondaries of its own.")
+    if facts.after and (primary := facts.linked.get(str(facts.new_detail("primary_mpan")))):
+        pair, today = (facts.after, primary), facts.context.today
+        if facts.after.secondaries:
+            faults.append("The point has secondaries of its own.")
+        if len({related.supplier_of(one, today) for one in pair}) > 1:
+            faults.append(f"{primary.mpan} has another supplier.")
+        faults += [
+            f"{one.mpan} is disconnected."
+            for one in pair
+            if one.details.get("disconnection_date", OPEN) < today
+        ]
     return _sentences(faults)
 
 
@@ -201,6 +212,17 @@ def dates_are_in_order(facts: Facts) -> str | None:
     if end < start and not facts.named.isdisjoint(_PLAN):
         faults.append("The Green Deal plan would end before it starts.")
     return _sentences(faults)
+
+
+@rule("AMD-208", "REC Schedule 27 5.2", is_additional=True)
+def point_is_legacy(facts: Facts) -> str | None:
+    """No supplier's item is changed from a day under MHHS, of which no flow could tell anyone."""
+    migration = facts.after.details.get("mhhs_from", OPEN) if facts.after else OPEN
+    for slot, pair in facts.differences.items():
+        is_own = slot.item in items.OF_REGISTRATION and not all(one.carried for one in pair if one)
+        if is_own and slot.day >= migration:
+            return f"The point is under MHHS from {migration}."
+    return None
 
 
 def _unlisted(facts: Facts, *names: str) -> str | None:

@@ -99,6 +99,8 @@ def confirm(upload: Upload, *, user: Any, now: datetime) -> bool:
         return False
     if upload.state != State.READY:
         raise Refused(f"It cannot be confirmed: it is {upload.state}.")
+    if upload.is_small and not _still_holds(upload):
+        raise Refused("It would no longer do what its dry run shows. Check it again.")
     upload.state, upload.decided_by, upload.decided_at = State.CONFIRMED, user, now
     upload.save()
 
@@ -152,6 +154,21 @@ def _locked(upload: Upload, user: Any) -> Upload:
     if not user.has_perm(PERMISSIONS[upload.kind]):
         raise Refused("You may not make uploads of this kind.")
     return Upload.objects.select_for_update(no_key=True).get(pk=upload.pk)
+
+
+def _still_holds(upload: Upload) -> bool:
+    """Make its dry run afresh, and take that back. Messages hold the date, so they are left out."""
+
+    def shown(one: Upload) -> tuple[Any, ...]:
+        lines = one.lines.order_by("line").values_list("mpan", "verdict", "reasons", "edits")
+        return one.state, list(lines)
+
+    before = shown(upload)
+    with transaction.atomic():
+        _check(again := Upload.objects.get(pk=upload.pk), no_progress)
+        is_same = shown(again) == before
+        transaction.set_rollback(True)
+    return is_same
 
 
 def _start_check(upload: Upload) -> None:

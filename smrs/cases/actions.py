@@ -28,7 +28,8 @@ class AssignForm(ActionForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["owner"].queryset = usecases.possible_owners()  # type: ignore[attr-defined]
+        owners = usecases.possible_owners(self.record)
+        self.fields["owner"].queryset = owners  # type: ignore[attr-defined]
         self.fields["owner"].initial = self.record.owner_id
 
 

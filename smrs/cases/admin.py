@@ -13,7 +13,7 @@ from django.shortcuts import redirect
 from django.utils.html import format_html
 from django.utils.text import Truncator
 
-from smrs.cases import actions, pages, subjects, usecases
+from smrs.cases import access, actions, pages, subjects, usecases
 from smrs.cases.models import Case, Note
 from smrs.core import clock, listing, markup, mpans
 from smrs.core.admin import Context, ReadOnlyAdmin
@@ -65,6 +65,9 @@ class CaseAdmin(ReadOnlyAdmin):
     when_empty = "Nothing needs anyone."
     page_template = "office/case.html"
 
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Case]:
+        return access.visible(super().get_queryset(request), request.user)
+
     def state(self, case: Case) -> str:
         return markup.badge(state_of(case, clock.now()))
 
@@ -91,7 +94,8 @@ class CaseAdmin(ReadOnlyAdmin):
     def close(self, request: HttpRequest, queryset: QuerySet[Case]) -> None:
         # A closed case may share its key with a later one that is still open.
         keys = list(queryset.filter(closed_at=None).values_list("key", flat=True))
-        elsewhere = [key for key in keys if pages.subject(key)]
+        allowed = set(access.closable(queryset, request.user).values_list("key", flat=True))
+        elsewhere = [key for key in keys if pages.subject(key) or key not in allowed]
         keys = [key for key in keys if key not in elsewhere]
         for key in keys:
             usecases.close_case(key, now=clock.now())
@@ -101,7 +105,8 @@ class CaseAdmin(ReadOnlyAdmin):
             messages.info(request, "That was already closed.")
         if elsewhere:
             left = counted(len(elsewhere), "case")
-            messages.warning(request, f"Left {left} open, to be closed from its own page.")
+            where = "from its own page, or by a manager"
+            messages.warning(request, f"Left {left} open, to be closed {where}.")
 
     def change_view(self, request: HttpRequest, object_id: str) -> HttpResponse:
         page = super().change_view(request, object_id)

@@ -7,9 +7,9 @@ from django.db import transaction
 from django.db.models import QuerySet
 from simple_history.utils import bulk_create_with_history
 
+from smrs.cases import access
 from smrs.cases.models import Case, Note
 from smrs.core.errors import Refused
-from smrs.parties import staff
 from smrs.parties.models import Distributor
 
 MAY_WORK = "cases.change_case"
@@ -71,8 +71,10 @@ def close_cases(keys: Sequence[str], *, now: datetime) -> None:
     Case.history.bulk_history_create(closing, update=True, default_date=now)
 
 
-def possible_owners() -> QuerySet[Any]:
-    return ModelBackend().with_perm(MAY_WORK).filter(is_staff=True).order_by("username")
+def possible_owners(case: Case) -> QuerySet[Any]:
+    workers = ModelBackend().with_perm(MAY_WORK).filter(is_staff=True).order_by("username")
+    this = Case.objects.filter(pk=case.pk)
+    return workers.filter(pk__in=[one.pk for one in workers if access.visible(this, one).exists()])
 
 
 @transaction.atomic
@@ -91,7 +93,7 @@ def assign(case: Case, owner: Any) -> None:
     if case.closed_at:
         raise Refused("This case is closed.")
     this = Case.objects.filter(pk=case.pk)
-    if owner and not (owner.has_perm(MAY_WORK) and staff.narrow(this, owner).exists()):
+    if owner and not (owner.has_perm(MAY_WORK) and access.visible(this, owner).exists()):
         raise Refused(f"{owner} does not have access to this case.")
     if case.owner != owner:
         case.owner = owner

@@ -50,7 +50,7 @@ PERMISSIONS: dict[str, tuple[str, ...]] = {
     "registration.request_survey": (OPERATOR, DISTRIBUTOR, MANAGER),
     # Cases
     "cases.view_case": _ALL,
-    "cases.change_case": (OPERATOR, DISTRIBUTOR, MANAGER),
+    "cases.change_case": (OPERATOR, MANAGER),
     # Amendments: no role both proposes and approves.
     "registration.view_amendment": _ALL,
     "registration.view_evidence": _SERVICE,

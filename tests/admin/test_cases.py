@@ -149,4 +149,16 @@ def test_a_case_leads_to_its_subject_for_those_who_may_see_it(boss, staff, key, 
     address = url("cases_case_change", case(key).pk) + "?notes"
 
     assert url(*page) in boss.follow(address).part("content").links.values()
-    assert url(*page) not in staff("view_case").follow(address).links.values()
+    assert url(*page).encode() not in staff("view_case").client.get(address).content
+
+
+@pytest.mark.requirement("OPS-06")
+def test_a_case_about_damages_is_not_the_distributors_to_see_or_an_operators_to_close(member):
+    one = case("revise damages DEMO 2026Q1")
+
+    assert member("distributor").listed("cases_case") == []
+    assert "damages" not in member("distributor").open("index").part("cases").text
+    close(member("operator"), one)
+    assert not one.closed_at
+    close(member("manager"), one)
+    assert one.closed_at

@@ -29,7 +29,7 @@ ROLES = {"O": "operator", "D": "distributor", "M": "manager", "A": "auditor"}
 # deleting and reverting are shut to all unless named. "+" marks an action on a list's ticked rows.
 RECORDS = {
     "auth.user": ("MA", {"new edit unlock password reset-factor": "M"}),
-    "cases.case": ("ODMA", {"+close take assign note": "ODM"}),
+    "cases.case": ("ODMA", {"+close take assign note": "OM"}),
     "core.holiday": ("ODMA", {"add edits delete": "M"}),
     "core.setting": ("OMA", {"add edits": "M"}),
     "desk.contact": ("ODMA", {"publish revise": "M"}),

@@ -11,6 +11,7 @@ from mdd.models import Release
 from registration.models import CssEvent, RegisterImport, Upload
 from registration.uploads import usecases
 from smrs.core import work
+from smrs.core.errors import Refused
 from smrs.gateway.models import CssMessage, InboundFile, Notice
 from smrs.register.models import Change, MeteringPoint
 from tests import factories
@@ -102,7 +103,17 @@ class TestAFlowFile:
         assert "just as the dry run showed" in page.text
         assert Change.objects.latest("id").actor == "ALFA:X"
 
-    def test_says_so_if_the_result_differed(self, service, operator, confirm):
+    def test_a_small_one_is_not_confirmed_if_its_result_would_differ(self, service, operator):
+        send(operator, "flow", FLOW)
+        service.receive(change(data_collector="NDCB"), file_id="B1")
+
+        with pytest.raises(Refused, match="Check it again"):
+            usecases.confirm(Upload.objects.get(), user=operator.user, now=NOW)
+
+        assert InboundFile.objects.count() == 1
+
+    def test_says_so_if_the_result_differed(self, service, operator, confirm, monkeypatch):
+        monkeypatch.setattr(usecases, "_still_holds", lambda upload: True)  # As in a race.
         send(operator, "flow", FLOW)
         service.receive(change(data_collector="NDCB"), file_id="B1")
 
@@ -117,7 +128,7 @@ class TestAFlowFile:
         send(operator, "flow", FLOW)
         confirm(operator, first)
 
-        assert "refused when confirmed" in confirm(operator).text
+        assert "Check it again" in confirm(operator).text
         assert "It repeats file.txt" in send(operator, "flow", FLOW).part("faults").text
         assert Change.objects.count() == 2
 

@@ -6,6 +6,7 @@ import pytest
 from registration.amendments import usecases
 from smrs.core import clock
 from smrs.core.errors import Refused
+from smrs.core.models import Setting
 from smrs.parties.identity import PartyId
 from smrs.parties.models import Charge
 from smrs.register.models import Change, Era
@@ -258,3 +259,32 @@ def test_evidence_is_limited_in_size(staff, old):
 
     with pytest.raises(Refused, match="larger than 10 MB"):
         usecases.attach(amendment.pk, description="x", stream=huge, user=None, now=clock.now())
+
+
+def test_nobody_lets_themselves_off_the_second_approver(service, staff, old):
+    proposed = staff.propose(staff.draft(put("uprn", "1")))
+    setting = Setting(name="second_approver", value="optional", from_date=TODAY, reason="Mine")
+    setting._history_user = staff.clerk
+    setting.save()
+
+    with pytest.raises(Refused, match="other than its proposer"):
+        staff.approve(proposed, staff.clerk)
+
+
+@pytest.mark.requirement("OPS-02")
+def test_an_agreement_lapses_if_the_draft_is_rewritten(staff, switched):
+    amendment = staff.draft(move("supplier", APRIL, date(2026, 4, 2)))
+    staff.attach(amendment, "ALFA", "BRVO")
+
+    rewritten = usecases.redraft(
+        amendment.pk, [remove("supplier", APRIL)], staff.grounds(), now=clock.now()
+    )
+
+    assert len(usecases.obstacles(rewritten)) == 2
+
+
+def test_days_under_mhhs_and_anothers_point_are_out_of_reach(service, staff):
+    service.import_rows(row(mhhs_from=APRIL), row(2, supplier="BRVO"))
+
+    assert broken(staff.draft(put("energisation_status", "D", TODAY))) == {"AMD-208"}
+    assert broken(staff.draft(put("primary_mpan", factories.mpan(2)))) == {"AMD-206"}

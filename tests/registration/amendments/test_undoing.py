@@ -1,6 +1,7 @@
 from datetime import date
 
 import pytest
+from django.core.management import CommandError
 
 from registration.amendments import slots, usecases
 from smrs.core.errors import Refused
@@ -64,6 +65,24 @@ def test_a_later_change_to_the_same_value_is_a_clash(service, staff):
     [reason] = staff.draft_undo(version=2).points.get().findings["reasons"]
 
     assert "it was made NDCB, and is now BOTH" in reason["message"]
+
+
+def test_so_is_one_that_set_it_back_unless_that_was_an_undo(service, staff):
+    for collector in "NDCB", "BOTH", "NDCB":
+        service.receive(change(data_collector=collector))
+    assert broken(staff.draft_undo(version=2)) == {"AMD-103"}
+
+    for version in 4, 3, 2:
+        staff.carry_out(staff.draft_undo(version=version))
+
+    assert values(service, "data_collector") == [(SSD, "NDCA")]
+
+
+@pytest.mark.requirement("OPS-02")
+def test_undoing_a_pending_switch_needs_its_suppliers_agreement(service, staff):
+    life.from_css(service, life.event("pending", "BRVO", JULY))
+
+    assert usecases.agreements_needed(staff.draft_undo(version=2)) == ["BRVO"]
 
 
 def test_a_switch_is_undone_whole_unless_the_new_supplier_has_built_on_it(service, staff):
@@ -139,3 +158,20 @@ class TestAWholeFile:
         assert usecases.tally(amendment) == {"applied": 3, "rejected": 1, "overtaken": 1}
         assert any("having changed meanwhile: 1 point" in case for case in life.open_cases())
         service.run("verify")
+
+    def test_one_that_fails_opens_a_case_and_is_tried_again(
+        self, service, staff, file, monkeypatch
+    ):
+        monkeypatch.setattr(usecases, "AT_ONCE", 2)
+        amendment = staff.draft_undo(file=file)
+        with monkeypatch.context() as patch:
+            patch.setattr(usecases.checking, "check", lambda *a, **k: 1 / 0)
+            with pytest.raises(CommandError, match="ZeroDivisionError"):
+                service.work()
+        assert any("cannot be finished" in case for case in life.open_cases())
+
+        service.set_clock(NOW.replace(minute=5))
+        service.work()
+
+        assert usecases.tally(amendment) == {"ready": 4, "rejected": 1}
+        assert not any("cannot be finished" in case for case in life.open_cases())
