@@ -20,6 +20,12 @@ paths:
         description: The pagination cursor value.
         schema:
           type: string
+      - name: limit
+        required: false
+        in: query
+        description: The most results on a page, up to 1,000.
+        schema:
+          type: integer
       tags:
       - Mailbox
       security:
@@ -499,6 +505,12 @@ paths:
         description: The pagination cursor value.
         schema:
           type: string
+      - name: limit
+        required: false
+        in: query
+        description: The most results on a page, up to 1,000.
+        schema:
+          type: integer
       tags:
       - Requests
       security:
@@ -685,6 +697,12 @@ paths:
           type: string
           format: date
         description: The first day wanted.
+      - name: limit
+        required: false
+        in: query
+        description: The most results on a page, up to 1,000.
+        schema:
+          type: integer
       - in: query
         name: to_date
         schema:
@@ -1019,6 +1037,12 @@ paths:
         description: The pagination cursor value.
         schema:
           type: string
+      - name: limit
+        required: false
+        in: query
+        description: The most results on a page, up to 1,000.
+        schema:
+          type: integer
       - in: query
         name: receipt_day
         schema:
@@ -1180,6 +1204,12 @@ paths:
         schema:
           type: integer
         required: true
+      - name: limit
+        required: false
+        in: query
+        description: The most results on a page, up to 1,000.
+        schema:
+          type: integer
       tags:
       - Sending
       security:
@@ -1277,6 +1307,12 @@ paths:
         description: The pagination cursor value.
         schema:
           type: string
+      - name: limit
+        required: false
+        in: query
+        description: The most results on a page, up to 1,000.
+        schema:
+          type: integer
       tags:
       - Reports
       security:
@@ -1484,6 +1520,18 @@ paths:
         ask for a resend.
       summary: Acknowledge a file
       parameters:
+      - in: header
+        name: Idempotency-Key
+        schema:
+          type: string
+          pattern: ^[!-~]{1,255}$
+        description: Your own name for this request, such as a UUID. For 7 days, sending
+          it again returns the first answer and does nothing more.
+      - in: query
+        name: dry_run
+        schema:
+          type: boolean
+        description: Say what would happen, and save nothing.
       - in: path
         name: id
         schema:
@@ -1516,6 +1564,12 @@ paths:
           $ref: '#/components/responses/TooLarge'
         '415':
           $ref: '#/components/responses/WrongType'
+        '422':
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          description: It is refused or rejected, and nothing has changed.
         '429':
           $ref: '#/components/responses/RateLimited'
         '503':
@@ -1658,6 +1712,12 @@ paths:
           minLength: 1
         description: The key's first columns or all of them, with spaces between,
           such as `BGAS X`.
+      - name: limit
+        required: false
+        in: query
+        description: The most results on a page, up to 1,000.
+        schema:
+          type: integer
       - in: query
         name: 'on'
         schema:
@@ -2875,6 +2935,12 @@ paths:
         description: The pagination cursor value.
         schema:
           type: string
+      - name: limit
+        required: false
+        in: query
+        description: The most results on a page, up to 1,000.
+        schema:
+          type: integer
       tags:
       - Reports
       security:
@@ -2961,6 +3027,12 @@ paths:
         name: late
         schema:
           type: string
+      - name: limit
+        required: false
+        in: query
+        description: The most results on a page, up to 1,000.
+        schema:
+          type: integer
       - in: query
         name: mpan
         schema:

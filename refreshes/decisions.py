@@ -10,7 +10,7 @@ from refreshes.models import Request
 from smrs.cases import usecases as cases
 from smrs.core import clock, db
 from smrs.core.errors import Refused, printable
-from smrs.gateway.models import OutboundFile
+from smrs.gateway import delivery
 from smrs.parties.models import Party
 
 Kind, Status = Request.Kind, Request.Status
@@ -69,7 +69,8 @@ def record_delivery(
         raise Refused("Say how it was delivered.")
     if not request.served_at.replace(second=0, microsecond=0) <= delivered_at <= now:
         raise Refused("It must have been delivered since it was built, and by now.")
-    OutboundFile.objects.filter(requests=request).update(delivered_at=delivered_at)
+    assert request.file
+    delivery.record(request.file, delivered_at)
     request.status, request.delivered_at = Status.DELIVERED, delivered_at
     cases.close_case(serving.case_key(request), now=now)
     return _save(request, f"{actor} recorded its delivery: {how}")

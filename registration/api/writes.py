@@ -15,10 +15,10 @@ from rest_framework.views import APIView
 from registration import outcomes, preview, submissions
 from registration.api import bodies
 from registration.channels import as_json
-from registration.channels.as_json import batches, shapes
+from registration.channels.as_json import shapes
 from registration.channels.as_json.base import JsonChannel
 from registration.discretion import NO_SUCH_POINT
-from smrs.core import clock, mpans
+from smrs.core import clock, json_stream, mpans
 from smrs.core.api import Problem, StrictJson, problem, problems
 from smrs.gateway import api as gateway
 from smrs.gateway import verdicts
@@ -183,7 +183,7 @@ def _batch(kind: Kind) -> Any:
         def post(self, request: Request) -> HttpResponseBase:
             """The body is a JSON array, or JSON Lines. It is stored before the answer, and
             processed soon after. `Location` is where to follow it."""
-            channel, sent = kind.channel_for(request), batches.objects(body_of(request))
+            channel, sent = kind.channel_for(request), json_stream.objects(body_of(request))
             with _drafted(request, channel, sent, is_batch=True) as draft:
                 if is_dry_run(request):
                     return verdicts.dry_run(*draft)

@@ -15,7 +15,7 @@ from urllib.parse import urlencode
 
 from django.core.exceptions import SuspiciousOperation
 from django.db import InterfaceError, OperationalError
-from django.http import HttpRequest, JsonResponse, UnreadablePostError
+from django.http import Http404, HttpRequest, JsonResponse, UnreadablePostError
 from django.views.decorators.csrf import csrf_exempt
 from rest_framework import exceptions, negotiation, parsers, serializers
 from rest_framework.pagination import CursorPagination
@@ -71,6 +71,12 @@ def largest_body(view: Any) -> int:
     return int(getattr(view, "largest_body", LARGEST_BODY))
 
 
+def require_whole(request: Request, size: int) -> None:
+    """A connection that breaks only ends its body early. Authentication has checked the header."""
+    if size < int(request.META.get("CONTENT_LENGTH") or 0):
+        raise Problem(400, "incomplete", "The body did not arrive whole.")
+
+
 def problem(status: int, code: str, detail: str, **more: Any) -> JsonResponse:
     body = {"title": HTTPStatus(status).phrase, "status": status, "code": code, "detail": detail}
     return JsonResponse(body | more, status=status, content_type=PROBLEM)
@@ -86,6 +92,10 @@ def problem_for(error: Exception, context: dict[str, Any]) -> JsonResponse | Non
     elif isinstance(error, OperationalError | InterfaceError):
         logger.error("The API could not use the database: %s", error)
         error = Problem(503, "unavailable", "The service cannot answer just now.", retry_after=30)
+    elif isinstance(error, Http404):  # Django's own words name a model.
+        error = exceptions.NotFound()
+    elif isinstance(error, exceptions.UnsupportedMediaType):
+        error = Problem(415, error.default_code, "Send `Content-Type: application/json`.")
     elif isinstance(error, UnreadablePostError):
         error = Problem(400, "incomplete", "The body did not arrive whole.")
     elif isinstance(error, SuspiciousOperation):
@@ -231,6 +241,11 @@ class Instant(serializers.DateTimeField):
 class NewestFirst(CursorPagination):
     ordering = "-id"
     page_size = 100
+    page_size_query_param = "limit"
+    page_size_query_description = "The most results on a page, up to 1,000."
+
+    def get_page_size(self, request: Any) -> int:
+        return int(Limit.read(request)["limit"])
 
     def decode_cursor(self, request: Any) -> Any:
         cursor = super().decode_cursor(request)

@@ -88,7 +88,7 @@ class Files(generics.ListAPIView):
             file = intake.store(body, arrival, now=clock.now())
         if file.status == InboundFile.Status.REFUSED:
             status = 403 if header and header.sender != party.party_id else 422
-            detail = f"The file is refused: {file.faults[0]}."
+            detail = f"The file is refused: {file.faults[0].removesuffix('.')}."
             return problem(status, file.refusal, detail, id=file.pk, faults=file.faults)
         if is_trial:
             return verdicts.dry_run(file, body)

@@ -3,11 +3,12 @@
 import re
 from dataclasses import dataclass
 from datetime import date, datetime, time
+from itertools import chain
 from typing import Any, NamedTuple
 
 from django.db.models import F, OuterRef, Q, QuerySet, Subquery
 
-from smrs.core import clock
+from smrs.core import clock, db
 from smrs.core.working_days import DAY
 from smrs.gateway import sequences
 from smrs.gateway.models import Acknowledgement, Copy, OutboundFile, SequenceStart
@@ -42,8 +43,8 @@ class Item(NamedTuple):
         return at
 
     @property
-    def order(self) -> tuple[datetime, bool, int]:
-        return self.sent_at, self.is_copy, (self.copy or self.file).pk
+    def place(self) -> int:
+        return (self.copy or self.file).place or 0
 
 
 @dataclass(frozen=True)
@@ -65,11 +66,12 @@ def items(party: Party, filters: Filters, *, after: Item | None, count: int) -> 
     if filters.day:
         start, end = (clock.london_instant(d, time.min) for d in (filters.day, filters.day + DAY))
         test &= Q(delivered_at__gte=start, delivered_at__lt=end)
-    files, copies = (
-        one.filter(test, _later(after, is_copy)).order_by("delivered_at", "id")[:count]
-        for is_copy, one in ((False, _files(named)), (True, _copies(named)))
-    )
-    return sorted(map(_item, [*files, *copies]), key=lambda item: item.order)[:count]
+    test &= Q(place__gt=after.place) if after else Q()
+    with db.snapshot():
+        both = (
+            one.filter(test).order_by("place")[:count] for one in (_files(named), _copies(named))
+        )
+        return sorted(map(_item, chain(*both)), key=lambda item: item.place)[:count]
 
 
 def find(party: Party, item_id: str) -> Item | None:
@@ -126,13 +128,3 @@ def _item(one: Any) -> Item:
     if isinstance(one, Copy):
         return Item(one.file, one, vars(one)["acknowledged_at"])
     return Item(one, None, one.acknowledged_at)
-
-
-def _later(after: Item | None, is_copy: bool) -> Q:
-    """What follows an item in `Item.order`."""
-    if not after:
-        return Q()
-    at, was_copy, pk = after.order
-    if is_copy == was_copy:
-        return Q(delivered_at__gt=at) | Q(delivered_at=at, pk__gt=pk)
-    return Q(delivered_at__gte=at) if is_copy else Q(delivered_at__gt=at)

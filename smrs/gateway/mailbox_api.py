@@ -17,6 +17,7 @@ from smrs.core import api, clock, db
 from smrs.gateway import blobs, mailbox
 from smrs.gateway.flows import decoding
 from smrs.parties.api import caller
+from smrs.parties.writing import write_or_roll_back
 
 
 class Filters(api.Limit):
@@ -167,8 +168,11 @@ def _record(one: decoding.Decoded) -> dict[str, Any]:
 
 class Acknowledge(APIView):
     @extend_schema(
-        summary="Acknowledge a file", request=None, responses={200: MailSerializer, **_NOT_FOUND}
+        summary="Acknowledge a file",
+        request=None,
+        responses={200: MailSerializer, **api.problems(400, 404, 422)},
     )
+    @write_or_roll_back
     def post(self, request: Request, id: str) -> Response:
         """Say that you have it. That counts as proof of arrival if you later ask for a resend."""
         item = _item(request, id)

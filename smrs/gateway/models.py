@@ -168,6 +168,10 @@ class SequenceStart(Addressed, Audited):
         return f"start of the sequence for {self.recipient}"
 
 
+def _place() -> models.Field:
+    return models.BigIntegerField(null=True, help_text="In the one order of all deliveries.")
+
+
 class OutboundFile(Addressed):
     flow = models.CharField(max_length=5)
     file_id = models.CharField(max_length=10)
@@ -179,6 +183,7 @@ class OutboundFile(Addressed):
     size = models.BigIntegerField()
     created_at = models.DateTimeField()
     delivered_at = models.DateTimeField(null=True)
+    place = _place()
     by_hand = models.BooleanField(
         db_default=False, default=False, help_text="Staff send it, and the gateway does not."
     )
@@ -212,6 +217,7 @@ class Copy(models.Model):
     cause = models.TextField()
     created_at = models.DateTimeField()
     delivered_at = models.DateTimeField(null=True)
+    place = _place()
 
     class Meta:
         verbose_name_plural = "copies"

@@ -22,7 +22,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from smrs.core import clock, db
-from smrs.core.api import Problem
+from smrs.core.api import Problem, require_whole
 from smrs.parties.api import caller
 from smrs.parties.models import KeptAnswer
 
@@ -111,8 +111,7 @@ def _take_body(request: Request, body: IO[bytes]) -> str:
     while data := source.read(_IN_MEMORY):
         digest.update(data)
         body.write(data)
-    if body.tell() < expected:
-        raise Problem(400, "incomplete", "The body did not arrive whole.")
+    require_whole(request, body.tell())
     request._stream = body if body.tell() else None  # type: ignore[assignment]
     body.seek(0)
     return digest.hexdigest()

@@ -195,14 +195,6 @@ def view_of(point: Timeline, sight: Sight, as_at: date) -> View | None:
     return View(sight, point.mpan, eras, point.details, point.meters, as_at) if eras else None
 
 
-def view(
-    point: Timeline, party: PartyId, *, distributor_mpid: str, on: date | None, today: date
-) -> Record | None:
-    """The party's record of the point, or None if the day is not its own."""
-    seen = view_of(point, sight(party, distributor_mpid), today)
-    return seen.record(on, today) if seen else None
-
-
 def provided_by(point: Timeline, mpid: str) -> list[Record]:
     """An asset provider's own meters. It hears of a removal only while the meter is its own."""
     return [

@@ -3,13 +3,12 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import IO, Any, NamedTuple
 
-import ijson
-
-from smrs.core import formats, mpans, tables
+from smrs.core import formats, json_stream, mpans, tables
 from smrs.core.errors import BadValue, Faults, Refused, quoted
 from smrs.register import items, records
 from smrs.register.timeline import Status
 
+MOST_POINTS = 2_000_000  # Their MPANs are held in memory.
 _NAME = "The list"
 _QUALIFIERS = {
     item.qualifier.name: item.qualifier for item in items.DATED.values() if item.qualifier
@@ -62,6 +61,8 @@ def read(
     else:
         rows = _table(stream, visible, chosen, faults)
     for row, cells in rows:
+        if len(seen) >= MOST_POINTS:
+            raise Refused(f"{_NAME} has over {MOST_POINTS:,} points. Send it in `partial` pieces.")
         values, count = {}, faults.count
         for column, text in cells.items():
             try:
@@ -105,29 +106,21 @@ def _table(
 def _objects(
     stream: IO[bytes], visible: Sequence[str], chosen: Sequence[str], faults: Faults
 ) -> Iterator[tuple[int, dict[str, str]]]:
-    """Nothing is built that is not one flat object, so no body can be too deep."""
     wanted, row = {"mpan", *(chosen or visible)}, 0
     shape = f"{_NAME} must be a JSON list of objects, whose values are text or null"
-    events = ijson.basic_parse(stream)
+    if not stream.read(1 << 16).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"["):
+        raise Refused(f"{shape}.")
+    stream.seek(0)
     try:
-        if next(events)[0] != "start_array":
-            raise Refused(f"{shape}.")
-        for row, (event, _) in enumerate(events, start=1):
-            if event == "end_array":
-                continue  # The parser then objects to anything after it.
-            if event != "start_map":
-                raise Refused(f"{shape}: point {row} is not.")
+        for row, point in enumerate(json_stream.objects(stream), start=1):
             cells = {}
-            while (key := next(events))[0] == "map_key":
-                (event, value), name = next(events), key[1]
-                if event not in ("string", "null"):
+            for name, value in point.items():
+                if not isinstance(value, str | None):
                     raise Refused(f"{shape}: {quoted(name)} of point {row} is not.")
-                if name in cells:
-                    faults.add(row, f"has {name} twice")
-                elif name in wanted:
+                if name in wanted:
                     cells[name] = (value or "").strip()
                 elif not chosen:
                     faults.add(row, _not_compared(name))
             yield row, cells
-    except (ijson.JSONError, ValueError, ArithmeticError, SystemError):
-        raise Refused(f"{_NAME} is not JSON in UTF-8, at or after point {max(row, 1)}.") from None
+    except BadValue as error:
+        raise Refused(f"{shape}: point {row + 1} {error}.") from None

@@ -5,7 +5,7 @@ import pytest
 from smrs.parties.models import Charge
 from tests import factories
 from tests.factories import MPAN, change
-from tests.refreshes.asking import june, resend, show, work_at
+from tests.refreshes.asking import ask, full, june, resend, show, work_at
 
 BOX = "/api/v1/mailbox/"
 
@@ -112,3 +112,24 @@ def test_the_last_sequence_number_is_free(service, sent, client_for):
         (None, None),
     ]
     assert not Charge.objects.exists()
+
+
+def test_a_cursor_passes_nothing_by_whatever_the_clock_says(service, sent, client_for):
+    client = client_for("NDAA:B")
+    by_hand = full(service, "NDAA:B", "--by-hand")
+    resend(service, "NDAA:B", "--sequence", 1)
+    work_at(service, june(2, "16:00"))
+    last = client.get(BOX).json()["results"][-1]["id"]
+    service.receive(change(june(2).date(), energisation_status="D"))
+    service.work()
+    ask(service, "delivered", by_hand["id"], "--how", "Disc")
+
+    assert listed(client, cursor=last) == [(4, False), (3, False)]
+
+
+def test_an_acknowledgement_has_a_dry_run(sent, client_for):
+    client = client_for("NDAA:B")
+    url = f"{BOX}{client.get(BOX).json()['results'][0]['id']}/acknowledge/?dry_run=true"
+
+    assert client.post(url, content_type="application/json").status_code == 200
+    assert len(listed(client, unacknowledged="true")) == 2

@@ -1,3 +1,4 @@
+import io
 import json
 
 import pytest
@@ -89,11 +90,21 @@ def test_a_list_that_cannot_be_read_is_refused_with_its_place_and_cause(post):
         ("[" * 100_000, JSON, "list of objects"),
         ('{"points": []}', JSON, "list of objects"),
         ('[{"mpan": ', JSON, "not JSON"),
-        ("[] []", JSON, "not JSON"),
-        (b'[{"\xff": null}]', JSON, "not JSON"),
-        (" ", JSON, "not JSON"),
+        ("[] []", JSON, "after the end"),
+        (f'[{{"mpan": "{"9" * (1 << 20)}"}}]', JSON, "is longer than"),
+        (b'[{"\xff": null}]', JSON, "not UTF-8"),
+        (" ", JSON, "list of objects"),
     ]:
         status, answer = post(body, kind)
         assert status == 422, body
         assert words in answer["detail"]
     assert post("")[0] == 400
+
+
+def test_a_list_that_was_cut_off_is_not_taken_as_whole(post):
+    body = f"mpan\n{MPAN}\n".encode()
+    cut_off = {"CONTENT_LENGTH": len(body) + 14, "wsgi.input": io.BytesIO(body)}
+
+    response = post.clients["ALFA:X"].generic("POST", URL, body, CSV, **cut_off)
+
+    assert (response.status_code, response.json()["code"]) == (400, "incomplete")

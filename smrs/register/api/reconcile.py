@@ -84,6 +84,7 @@ class Reconcile(APIView):
         counts = reconciling.Counts()
         with tempfile.SpooledTemporaryFile(_IN_MEMORY) as body:
             shutil.copyfileobj(request._request, body)
+            api.require_whole(request, body.tell())
             if not body.tell():
                 raise exceptions.ParseError("The body must be your list, as CSV, XLSX or JSON.")
             body.seek(0)

@@ -6,12 +6,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from registration.channels.as_json import batches
+from smrs.core import json_stream
 from smrs.core.errors import BadValue
 
 
 def read(content):
-    return list(batches.objects(io.BytesIO(content)))
+    return list(json_stream.objects(io.BytesIO(content)))
 
 
 TEXT = st.text('a"\\\n]}£€😀', max_size=2)
@@ -24,7 +24,7 @@ def test_either_form_reads_the_same_wherever_it_is_cut(entries):
     array = json.dumps(entries, ensure_ascii=False, indent=1)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(batches, "LARGEST_ENTRY", 101)
+        patch.setattr(json_stream, "LARGEST_ENTRY", 101)
         assert read(lines.encode()) == read(array.encode("utf-8-sig")) == entries
 
 
@@ -54,7 +54,7 @@ def test_memory_does_not_grow_with_the_batch():
     stream = io.BytesIO(b"[" + b",".join([entry] * 10_000) + b"]")
 
     tracemalloc.start()
-    count = sum(1 for _ in batches.objects(stream))
+    count = sum(1 for _ in json_stream.objects(stream))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
 

@@ -1,4 +1,4 @@
-"""Reading a batch, as JSON Lines or one JSON array, with only a little of it in memory."""
+"""Reading many objects, as JSON Lines or one JSON array, with only a little of it in memory."""
 
 import codecs
 import json
