@@ -46,7 +46,7 @@ def _process(file: InboundFile, progress: Progress) -> bool:
             return False
         file.status, file.held = Status.HELD, 1
         file.save()
-        advice = f"If it is the MDD manager, run `smrs parties admit {file.sender}`."
+        advice = f"If it is the MDD manager, admit {file.sender} under Parties."
         _open_case(waiting, file, "waits, as its sender is not admitted", advice, now)
         return True
     cases.close_case(waiting, now=now)
@@ -67,7 +67,7 @@ def _process(file: InboundFile, progress: Progress) -> bool:
             receipts.close_failures_before(file, now=now)
     else:
         receipt.outcome = Outcome.OLDER
-        advice = f"{file.faults[0]} To go back to it, give its complete set to `smrs mdd load`."
+        advice = f"{file.faults[0]} To go back to it, load its complete set under Uploads."
         _open_case(f"mdd older {file.pk}", file, "is out of date, and was not loaded", advice, now)
     receipt.save()
     return True

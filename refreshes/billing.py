@@ -6,7 +6,7 @@ from datetime import datetime, time
 from django.db.models import QuerySet
 
 from refreshes.models import Request
-from smrs.core import clock, queries
+from smrs.core import clock, markup, queries
 from smrs.core.periods import Quarter
 from smrs.parties import charges
 from smrs.parties.identity import AGGREGATORS
@@ -24,7 +24,7 @@ def charge(requests: Iterable[Request], *, now: datetime) -> None:
             request.distributor,
             request.party,
             Service(request.kind),
-            f"Request of {day}{what}"[:200],
+            f"Request of {markup.day(day)}{what}"[:200],
             now=now,
         )
 

@@ -226,9 +226,10 @@ def _finish(file: InboundFile, route: Route, stream: IO[bytes], conditions: str)
 
 def why_held(context: Context) -> str:
     if context.market.release is None:
-        return "No MDD is loaded. Load a release with `smrs mdd load`."
+        return "No MDD is loaded. Load a release under Uploads, or with `smrs mdd load`."
     missing = ",".join(mdd.missing_tables(context.market.periods))
     return (
         f"MDD {context.market.release} lacks {missing}. Load a release that has it, or have a"
-        f" manager run `smrs settings set waived_mdd_tables {missing} --reason TEXT`."
+        f" manager waive it in Settings, or with"
+        f" `smrs settings set waived_mdd_tables {missing} --reason TEXT`."
     )

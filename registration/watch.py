@@ -198,7 +198,7 @@ def prompt() -> Report:
                 key,
                 distributor=distributor,
                 title=f"{counted(count, 'point')} {LISTS[name].meaning}",
-                detail=f"{advice} `smrs watch {name}` lists them.",
+                detail=f"{advice} Data quality lists them, as does `smrs watch {name}`.",
                 due_at=clock.london_instant(due_by, working_days.NOTIFICATION_CUT_OFF),
                 now=now,
             )

@@ -80,7 +80,7 @@ class AllocationAdmin(ReadOnlyAdmin):
         section = listing.section(request, "ranking", _ranking(record), 100)
         parties = record.places.values("request__mpid", "request__role")
         return {
-            "title": f"{record.get_kind_display()} places of {markup.day(record.day)}",
+            "title": str(record),
             "counts": record.places.aggregate(**_COUNTS),
             "parties": parties.annotate(**_COUNTS).order_by("request__mpid", "request__role"),
             "section": section,

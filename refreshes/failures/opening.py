@@ -43,7 +43,7 @@ def open_cases(failures: Sequence[Failure], *, now: datetime) -> None:
     calendar, openings = queries.calendar(), defaultdict(list)
     due_at = calendar.deadline(calendar.receipt_day(now))
     for one in failures:
-        detail = f"{first_move(one)} See `smrs failures show {one.pk}`."
+        detail = f"{first_move(one)} It is failure {one.pk} under Failed files."
         openings[one.distributor].append(cases.Opening(one.case_key, one.title, detail, due_at))
     for distributor, own in openings.items():
         cases.open_cases(distributor, own, now=now)

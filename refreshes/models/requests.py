@@ -3,6 +3,7 @@ from datetime import datetime
 from django.db import models
 
 from refreshes.allocation import Basis
+from smrs.core import markup
 from smrs.core.fields import MpanField
 from smrs.core.models import Audited
 from smrs.gateway.models import Copy, Notice, OutboundFile
@@ -168,7 +169,7 @@ class Allocation(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()} places of {self.day}"
+        return f"{self.get_kind_display()} places of {markup.day(self.day)}"
 
 
 class Place(models.Model):

@@ -1,5 +1,6 @@
 """What an instruction did, or why it was rejected, in words."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -7,6 +8,7 @@ from registration.models import Outcome
 from registration.rules import BOOKS
 from registration.rules.advice import ADVICE
 from registration.rules.reasons import BY_DATA_ITEM
+from smrs.core import markup
 from smrs.register import items
 from smrs.register.models import Change
 
@@ -39,4 +41,15 @@ def edits(change: Change) -> list[dict[str, Any]]:
 
 
 def labelled(summary: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
-    return [{**one, "label": _LABELS.get(one["item"], one["item"])} for one in summary]
+    return [
+        {**one, "label": _LABELS.get(one["item"], one["item"])}
+        | {side: _in_words(one["item"], one.get(side)) for side in ("old", "new")}
+        for one in summary
+    ]
+
+
+def _in_words(item: str, value: Any) -> Any:
+    if item == "disconnection_cause":
+        return items.DISCONNECTION_CAUSES.get(value, value)
+    is_day = item.endswith("_date") and re.fullmatch(r"\d{4}-\d\d-\d\d", str(value))
+    return markup.day(value) if is_day else value

@@ -6,7 +6,7 @@ from registration import files
 from registration.bulk import applications
 from registration.models import Outcome
 from smrs.cases import usecases as cases
-from smrs.core import clock, queries
+from smrs.core import clock, markup, queries
 from smrs.gateway.models import InboundFile
 from smrs.register import items
 
@@ -38,7 +38,8 @@ class Route(files.Route):
             cases.open_case(
                 f"bulk change {file.distributor_id} {file.sender_mpid} {file.receipt_day}",
                 distributor=file.distributor,
-                title=f"{file.sender_mpid} passed the bulk change threshold on {file.receipt_day}",
+                title=f"{file.sender_mpid} passed the bulk change threshold"
+                f" on {markup.day(file.receipt_day)}",
                 detail=(
                     f"It changed the agents of {count:,} points, and had leave for {allowed:,}."
                     " The changes were processed. A bulk change needs approval under BSCP513."

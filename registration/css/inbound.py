@@ -246,8 +246,8 @@ def _opening(
     pk: int, mpan: str | None, reasons: list[dict[str, str]], due_at: datetime
 ) -> cases.Opening:
     advice = (
-        f"It is tried again whenever the point changes. Otherwise run `smrs css replay {pk}`, or"
-        f" report it to CSS and run `smrs css dismiss {pk} --reason TEXT`."
+        f"It is tried again whenever the point changes. Otherwise replay message {pk} under"
+        " Messages from CSS, or report it to CSS and dismiss it there."
     )
     detail = "\n".join([*(reason["message"] for reason in reasons), advice])
     return cases.Opening(

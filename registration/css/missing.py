@@ -11,7 +11,7 @@ from registration.channels import css_format
 from registration.css import requests
 from registration.models import CssEvent
 from smrs.cases import usecases as cases
-from smrs.core import clock, db
+from smrs.core import clock, db, markup
 from smrs.core.work import Report
 from smrs.core.working_days import DAY
 from smrs.gateway.messages import Entry, Message
@@ -102,8 +102,8 @@ def watch() -> Report:
             continue
         title = f"Switches neither secured nor cancelled after gate closure: {rows.count():,}"
         detail = (
-            f"The earliest starts on {earliest[1]}. `smrs css missing` lists them, and"
-            " `smrs css missing --request` asks CSS to resend. This case closes when none is left."
+            f"The earliest starts on {markup.day(earliest[1])}. Missing switches lists them, and"
+            " asks CSS to resend. This case closes when none is left."
         )
         due_at = clock.london_instant(earliest[1], time(0))
         cases.open_case(

@@ -35,7 +35,7 @@ def source(distributor: Distributor, day: date, now: datetime, *, join: str = ""
         [(first,)] = db.fetch(sql, reading.mpan_range(distributor))
         if first:
             raise Refused(f"{distributor}'s register had no point on {day}. It starts on {first}.")
-        raise Refused(f"{distributor}'s register has no points. Run `smrs register import` first.")
+        raise Refused(f"{distributor}'s register has no points. Import one under Uploads first.")
     notes = [
         f"Values are those for {markup.day(day)}, as known on {markup.day(today)}. MHHS points are"
         " included. A point whose de-registration notice has arrived is left out (BSCP501 4.3.5)."

@@ -36,10 +36,11 @@ def log(
     """Start its clock, which has no cut-off (A56), and queue its extract."""
     holdings.require_supplier(distributor, failed_supplier)
     received_at, reference = received_at or now, printable(reference.strip())
+    is_admitted = PartyId(successor, SUPPLIER) in parties.admitted(distributor)
     checks = {
         "A supplier cannot succeed itself.": successor == failed_supplier,
-        f"{successor} is not an admitted supplier. If the id is right, run `smrs parties admit"
-        f" {successor}:X`.": PartyId(successor, SUPPLIER) not in parties.admitted(distributor),
+        f"{successor} is not an admitted supplier. If the id is right, admit it under Parties, or"
+        f" with `smrs parties admit {successor}:X`.": not is_admitted,
         "The copy cannot have arrived in the future.": received_at > now,
         "Give the direction's reference.": not reference,
         "Give the route agreed with the successor.": not route.strip(),

@@ -59,5 +59,5 @@ def _apply(direction: Direction, now: datetime) -> str:
     direction.save()
     return (
         f"{direction.successor} has taken over {failed.mpid}, and {counted(stopped, 'old key')}"
-        f" stopped. Issue it a new one with `smrs parties key {failed}`."
+        f" stopped. Issue it a new one under Parties, or with `smrs parties key {failed}`."
     )

@@ -4,7 +4,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from simple_history.models import HistoricalRecords
 
-from smrs.core import clock, options
+from smrs.core import clock, markup, options
 from smrs.core.errors import BadValue, quoted
 
 
@@ -53,7 +53,7 @@ class Holiday(Audited):
         ordering = ["-date"]
 
     def __str__(self) -> str:
-        return f"{self.name}, {self.date}"
+        return f"{self.name}, {markup.day(self.date)}"
 
 
 class Setting(Audited):
@@ -69,7 +69,7 @@ class Setting(Audited):
         constraints = [models.UniqueConstraint(name="setting_day", fields=["name", "from_date"])]
 
     def __str__(self) -> str:
-        return f"{self.name} from {self.from_date}"
+        return f"{self.name} from {markup.day(self.from_date)}"
 
     def clean(self) -> None:
         if self.name not in options.DECLARED:

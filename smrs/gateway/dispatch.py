@@ -53,7 +53,9 @@ def _file(distributor: Distributor, party: PartyId, is_served: bool | None, repo
         if not is_served:  # A leaver's wait quietly, in case it rejoins or its id is taken over.
             _mark_held(distributor, party)
         if is_served is None:
-            raise Refused(f"It is not admitted. Run `smrs parties admit {party}`.")
+            raise Refused(
+                f"It is not admitted. Admit it under Parties, or with `smrs parties admit {party}`."
+            )
         while is_served and _file_some(distributor, party):
             pass
     except Refused as obstacle:

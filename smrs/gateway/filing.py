@@ -86,8 +86,9 @@ def numbers_of(distributor: Distributor, party: PartyId) -> models.Sequence:
     sequence = models.Sequence.objects.filter(**where).first()
     if not sequence and not queries.is_sandbox():
         raise Refused(
-            f"Its last numbers are not known. Run `smrs parties sequence {party} --file N"
-            " --instruction N`, with 0 for a party that has never been sent anything."
+            "Its last numbers are not known. Set them on its page under Parties, or with `smrs"
+            f" parties sequence {party} --file N --instruction N`."
+            " Give 0 for a party that has never been sent anything."
         )
     return sequence or models.Sequence(**where)
 

@@ -6,6 +6,7 @@ from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
 from django.db.models import OuterRef, Q, Subquery
 
+from smrs.core import markup
 from smrs.core.models import Audited
 from smrs.parties.identity import SMRA, PartyId
 
@@ -208,7 +209,7 @@ class Price(Audited):
         ]
 
     def __str__(self) -> str:
-        return f"{self.get_service_display()} from {self.from_date}"
+        return f"{self.get_service_display()} from {markup.day(self.from_date)}"
 
 
 class Charges(models.QuerySet["Charge"]):

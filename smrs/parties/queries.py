@@ -33,7 +33,10 @@ def party(distributor: Distributor, party_id: PartyId) -> Party:
     """Raises `Refused` if it was never admitted."""
     found = Party.objects.filter(distributor=distributor, **party_id._asdict()).first()
     if not found:
-        raise Refused(f"{party_id} is not admitted. Run `smrs parties admit {party_id}` first.")
+        raise Refused(
+            f"{party_id} is not admitted. Admit it under Parties, or with"
+            f" `smrs parties admit {party_id}`."
+        )
     return found
 
 

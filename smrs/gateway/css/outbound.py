@@ -65,8 +65,8 @@ def reject(message: CssMessage, error: str, *, now: datetime) -> None:
     if not unsettled.update(state=State.REJECTED, error=error, retry_at=None):
         return
     advice = (
-        f"Put the cause right and run `smrs css resend {message.pk}`, or run"
-        f" `smrs css drop {message.pk} --reason TEXT`."
+        f"Put the cause right and resend message {message.pk} under Messages to CSS,"
+        " or dismiss it there."
     )
     if message.type != REQUEST:
         advice = f"The point's later messages wait behind it. {advice}"

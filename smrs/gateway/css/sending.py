@@ -178,8 +178,8 @@ def _keep_case(report: Report) -> None:
         cases.close_case(CASE, now=now)
         return
     advice = (
-        "Nothing is lost, and this case closes once they have gone. `smrs css messages --state"
-        " queued` lists them, and `smrs css retry` ends the wait."
+        "Nothing is lost, and this case closes once they have gone. Messages to CSS lists"
+        " them, and `smrs css retry` ends the wait."
     )
     cases.open_case(
         CASE,

@@ -159,6 +159,9 @@ def _members(parsed: dict[str, Any]) -> Iterator[Value]:
     for name, value in parsed.items():
         if isinstance(value, dict):
             yield from _members(value)
+        elif isinstance(value, list) and value and all(isinstance(one, dict) for one in value):
+            for one in value:
+                yield Value("", name, ", ".join(f"{v.name} {v.text}" for v in _members(one)))
         elif isinstance(value, list):
             yield Value("", name, ", ".join(str(one) for one in value if one))
         else:

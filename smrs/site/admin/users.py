@@ -226,10 +226,25 @@ class UserAdmin(ReadOnlyAdmin):
         return context
 
 
+# Django names these after our tables.
+_IN_PLAIN_WORDS = {
+    "register.view_era": "view a point's values on any day",
+    "register.view_change": "view a point's history, and the audit of changes",
+    "registration.view_openingposition": "view what aggregators held at an import",
+    "registration.view_outcome": "view each instruction's outcome, and the rules",
+    "gateway.view_notice": "view the outbox, and what was sent",
+    "gateway.change_cssmessage": "resend or dismiss a message to CSS, and ask for what is missing",
+    "registration.change_cssevent": "replay or dismiss a message from CSS",
+    "cases.change_case": "take, assign, note and close a case",
+    "reporting.view_exposure": "view service levels",
+}
+
+
 @page("roles", template="office/access/roles.html", permission="auth.view_user")
 def what_roles_may_do(request: HttpRequest) -> Context:
     known = Permission.objects.values_list("content_type__app_label", "codename", "name")
     names = {f"{app}.{code}": name.removeprefix("Can ") for app, code, name in known}
+    names |= _IN_PLAIN_WORDS
     return {
         "title": "Roles",
         "meanings": roles.MEANINGS,

@@ -60,6 +60,14 @@ def test_a_message_for_css_is_read_as_json():
     assert decoding.decode_json(1, "[" * 50_000).faults == ["it is not a JSON object"]
 
 
+def test_each_object_in_a_list_is_shown_apart():
+    text = '{"appointments": [{"role": "B", "mpid": "NDAB"}, {"role": "D", "mpid": "NDCA"}]}'
+
+    shown = [one.text for one in decoding.decode_json(1, text).fields]
+
+    assert shown == ["role B, mpid NDAB", "role D, mpid NDCA"]
+
+
 @given(st.lists(st.lists(st.sampled_from(["452", "ZPT", "", "9" * 30, "\0", "²"])).map("|".join)))
 def test_never_refuses(lines):
     shown = [one.text for one in decoding.decode_file([LINES[0], *lines])]
