@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from mdd import queries as mdd
 from registration.css import missing
+from registration.quality import surveys
 from registration.sandbox import css_links, opening
 from registration.sandbox.cast import SUPPLIERS_ITEMS, Cast, Site
 from registration.sandbox.css import RMP_STATUSES, Css, Forbidden
@@ -162,7 +163,7 @@ class _Market:
         self._events.release(date.max)
         self._ask_for_resends()
         while True:
-            self._work()
+            self._work(is_last=True)
             self._answer()
             if not self.post.send():
                 break
@@ -206,9 +207,10 @@ class _Market:
         for message in sorted(inbox, key=lambda one: one["data"]["mpxn"]):
             self._events.answer(message)
 
-    def _work(self) -> None:
-        is_cut_off = clock.today() in self._script.days_cut_off
-        for report in work.run_all(without=["dispatch"] if is_cut_off else []):
+    def _work(self, *, is_last: bool = False) -> None:
+        skipped = [] if is_last else [surveys.STEP]  # Only the last survey would be looked at.
+        skipped += ["dispatch"] if clock.today() in self._script.days_cut_off else []
+        for report in work.run_all(without=skipped):
             self.post.faults += [f"{clock.today()}: {failure}" for failure in report.failures]
         self.post.check_verdicts()
         for message, error in self._link.collect():

@@ -80,7 +80,7 @@ class ReportAdmin(StoredFileAdmin):
     ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Report]:
-        reports = super().get_queryset(request)
+        reports: QuerySet[Report] = super().get_queryset(request)
         return reports.annotate(first_sent_at=Min("sendings__sent_at")).order_by("-id")
 
     def number(self, report: Report) -> int:

@@ -11,6 +11,7 @@ from smrs.parties import staff
 _TO_SEE = {
     "issue damages ": "reporting.view_statement",
     "revise damages ": "reporting.view_statement",
+    "settle damages ": "reporting.view_statement",
     "unfinished output ": "reporting.view_exposure",
     "report due ": "reporting.view_reportorder",
     "authority request ": "reporting.view_authorityrequest",

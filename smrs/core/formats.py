@@ -170,6 +170,13 @@ YES_OR_NO_WORDS = dict.fromkeys(["YES", "T", "TRUE", "1"], "Y") | dict.fromkeys(
 )
 YES_OR_NO = choice({"Y": "yes", "N": "no"}, YES_OR_NO_WORDS)
 _POSTCODE_TEXT = text(10, plain=True)
-POSTCODE = Format(
-    lambda value: _POSTCODE_TEXT.parse(" ".join(value.upper().split())), "a postcode", width=10
-)
+_WHOLE_POSTCODE = re.compile(r"^([A-Z]{1,2}[0-9][A-Z0-9]?)([0-9][A-Z]{2})$")
+
+
+def _postcode(typed: str) -> str:
+    """One typed without its space gets it back."""
+    spaced = _WHOLE_POSTCODE.sub(r"\1 \2", " ".join(typed.upper().split()))
+    return str(_POSTCODE_TEXT.parse(spaced))
+
+
+POSTCODE = Format(_postcode, "a postcode", width=10)

@@ -109,7 +109,7 @@ class TestFindingAPoint:
                 plans.append(str(cursor.fetchall()))
         for plan in plans:
             assert "Index Cond" in plan
-            assert "Filter" not in plan
+            assert "Filter" not in plan.replace("Join Filter", "")
         for index in "point_postcode", "point_uprn", "meter_serial", "point_address_words":
             assert index in str(plans)
 

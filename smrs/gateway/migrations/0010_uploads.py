@@ -6,20 +6,28 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('gateway', '0009_json_writes'),
+        ("gateway", "0009_json_writes"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.AlterModelOptions(
-            name='inboundfile',
-            options={'permissions': [('retry_inboundfile', 'Can have a failed file tried again at once')]},
+            name="inboundfile",
+            options={
+                "permissions": [("retry_inboundfile", "Can have a failed file tried again at once")]
+            },
         ),
         migrations.AddField(
-            model_name='inboundfile',
-            name='entered_by',
-            field=models.ForeignKey(db_index=False, help_text="The member of the distributor's staff whose own instructions these are.", null=True, on_delete=django.db.models.deletion.PROTECT, related_name='+', to=settings.AUTH_USER_MODEL),
+            model_name="inboundfile",
+            name="entered_by",
+            field=models.ForeignKey(
+                db_index=False,
+                help_text="The member of the distributor's staff whose own instructions these are.",
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to=settings.AUTH_USER_MODEL,
+            ),
         ),
     ]

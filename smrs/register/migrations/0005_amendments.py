@@ -5,17 +5,20 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('gateway', '0006_count_output'),
-        ('parties', '0005_charge_permissions'),
-        ('register', '0004_follow_ups'),
+        ("gateway", "0006_count_output"),
+        ("parties", "0005_charge_permissions"),
+        ("register", "0004_follow_ups"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.AddIndex(
-            model_name='change',
-            index=models.Index(condition=models.Q(('inbound_file__isnull', False)), fields=['inbound_file'], name='change_file'),
+            model_name="change",
+            index=models.Index(
+                condition=models.Q(("inbound_file__isnull", False)),
+                fields=["inbound_file"],
+                name="change_file",
+            ),
         ),
     ]

@@ -95,3 +95,8 @@ class TestText:
     def test_refuses_what_would_break_a_flow_file(self, text, cause):
         with pytest.raises(BadValue, match=cause):
             formats.text(5, plain=True).parse(text)
+
+
+@pytest.mark.parametrize("typed", ["ZZ10 9AB", "zz109ab", "zz10  9ab"])
+def test_a_postcode_has_one_form(typed):
+    assert formats.POSTCODE.parse(typed) == "ZZ10 9AB"

@@ -60,7 +60,8 @@ class TestTheDatabase:
     @pytest.mark.requirement("OPS-04")
     @pytest.mark.parametrize("model", [*HISTORIES, Change, SettledChange])
     @pytest.mark.parametrize(
-        "sql", ["UPDATE {table} SET {key} = {key}", "DELETE FROM {table}", "TRUNCATE {table}"]
+        "sql",
+        ["UPDATE {table} SET {key} = {key}", "DELETE FROM {table}", "TRUNCATE {table} CASCADE"],
     )
     @pytest.mark.django_db
     def test_refuses_to_alter_or_remove_history(self, model, sql):
