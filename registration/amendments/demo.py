@@ -27,7 +27,7 @@ def scene(distributor: Distributor, days_to_come: int) -> None:
 
 def _amend(distributor: Distributor, days_to_come: int) -> None:
     """Of the UPRN, which the sandbox market does not follow."""
-    now, clerk = clock.now(), _former("asha")
+    now, clerk = clock.now(), _former("demo-clerk")
     points = MeteringPoint.objects.filter(distributor=distributor, disconnection_date=None)
     if not (point := points.order_by("mpan")[days_to_come:].first()):
         return
@@ -45,7 +45,7 @@ def _amend(distributor: Distributor, days_to_come: int) -> None:
     )
     seen = usecases.propose(number, user=clerk, now=now).digest
     if days_to_come == APPLIED:
-        usecases.approve(number, seen=seen, user=_former("morgan"), now=now)
+        usecases.approve(number, seen=seen, user=_former("demo-approver"), now=now)
 
 
 def _open_the_desk(distributor: Distributor) -> None:
@@ -58,17 +58,17 @@ def _open_the_desk(distributor: Distributor) -> None:
         starts_at=clock.london_instant(saturday, time(8)),
         ends_at=clock.london_instant(saturday, time(12)),
         description="The database is being upgraded. Files will wait, and the API will not answer.",
-        actor="asha",
+        actor="demo-clerk",
         now=now,
     )
     desk.log_query(
         distributor=distributor,
         kind=Query.Kind.QUERY,
-        raised_by="Sam at ALFA",
+        raised_by="ALFA",
         subject="Last week's confirmations came late",
         detail="They ask whether any file is still to come.",
         received_at=now,
-        actor="asha",
+        actor="demo-clerk",
         now=now,
     )
 

@@ -55,9 +55,9 @@ def operators_normal_day(operator, story):
     operator.sees("|D0172001|", within="#text")
 
     operator.go("Cases")
-    operator.press("Query 1 from Sam")
+    operator.press("Query 1 from ALFA")
     operator.press("Resolve")
-    operator.fill({"How it was resolved": "Told Sam that every file has gone."})
+    operator.fill({"How it was resolved": "Told ALFA that every file has gone."})
     operator.press("Resolve")
     operator.sees("Resolved", within="#content h2")
 

@@ -74,13 +74,18 @@ def test_an_unplanned_outage_has_a_case_until_recovery_begins(boss, began, verdi
 
 @pytest.mark.requirement("OPS-10")
 def test_a_query_is_logged_with_a_case_until_it_is_resolved(boss):
-    asked = {"kind": "incident", "raised_by": "Sam", "subject": "No files", "detail": "None came"}
+    asked = {
+        "kind": "incident",
+        "raised_by": "Caller",
+        "subject": "No files",
+        "detail": "None came",
+    }
     send(boss, "desk_query_log", **asked, received_at="2026-06-12T16:00")
     number = Query.objects.get().pk
     send(boss, "desk_query_note", number, text="Rang the network")
 
     assert Case.objects.get(closed_at=None).due_at == parse_instant("2026-06-15T18:00")
-    assert [one[1:4] for one in boss.listed("desk_query")] == [["Open", "No files", "Sam"]]
+    assert [one[1:4] for one in boss.listed("desk_query")] == [["Open", "No files", "Caller"]]
 
     send(boss, "desk_query_resolve", number, resolution="Resent")
     again = send(boss, "desk_query_resolve", number, resolution="Twice")

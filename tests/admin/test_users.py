@@ -39,7 +39,12 @@ def manager(member, demo, other):
 
 
 def form(*distributors, **more):
-    usual = {"name": "Ann Lee", "email": "ann@example.com", "roles": "operator", "is_active": "on"}
+    usual = {
+        "name": "New Starter",
+        "email": "ann@example.com",
+        "roles": "operator",
+        "is_active": "on",
+    }
     return usual | {"distributors": [one.pk for one in distributors]} | more
 
 
@@ -122,7 +127,7 @@ class TestAManager:
 
         assert client.get(url("refreshes_request_resend")).status_code == 200
         assert manager.listed("auth_user", q="lee")[0][:5] == (
-            ["ann", "Ann Lee", "Operator", "DEMO", "Active"]
+            ["ann", "New Starter", "Operator", "DEMO", "Active"]
         )
 
     def test_is_told_every_fault_at_once(self, manager, member):
@@ -145,7 +150,7 @@ class TestAManager:
 
         assert history(ann) == [
             ("mo", "Added", "", ""),
-            ("mo", "Name", "", "Ann Lee"),
+            ("mo", "Name", "", "New Starter"),
             ("mo", "Email", "", "ann@example.com"),
             ("mo", "Roles", "", "operator"),
             ("mo", "Distributors", "", "DEMO"),
@@ -168,7 +173,7 @@ class TestAManager:
 
     def test_cannot_grant_beyond_their_own(self, manager, demo, other):
         manager.act("auth_user_new", **form(demo, other, username="ann"))
-        details = accounts.Details("Ann Lee", "", ["operator"], [other])
+        details = accounts.Details("New Starter", "", ["operator"], [other])
         with pytest.raises(Refused, match="only the distributors that you have"):
             accounts.add("ann", details, by=manager.user, now=clock.now())
 
@@ -213,14 +218,14 @@ def test_a_superuser_cannot_end_their_own_access(demo, boss):
 
 class TestTheCommand:
     def test_adds_and_lists(self, bare):
-        said = bare.run("staff", "add", "ann", "--name", "Ann Lee", "--role", "auditor").out
-        bare.run("staff", "add", "sam", "--name", "Sam", "--superuser", "--no-password")
+        said = bare.run("staff", "add", "ann", "--name", "New Starter", "--role", "auditor").out
+        bare.run("staff", "add", "sam", "--name", "Caller", "--superuser", "--no-password")
 
         assert User.objects.get(username="ann").check_password(said.split("Password: ")[1].strip())
         assert not User.objects.get(username="sam").has_usable_password()
         assert [list(row.values()) for row in bare.run("staff", "list").rows] == [
-            ["ann", "Ann Lee", "", "auditor", "DEMO", "yes", "no", "no"],
-            ["sam", "Sam", "", "superuser", "all", "yes", "no", "no"],
+            ["ann", "New Starter", "", "auditor", "DEMO", "yes", "no", "no"],
+            ["sam", "Caller", "", "superuser", "all", "yes", "no", "no"],
         ]
 
     @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ def test_a_failed_receipt_prompts_contact_and_the_outcome_is_logged(service):
     table = receipts((FIRST, "failed", AT, "No route"), (SECOND, "delivered", AT))
 
     [touched] = receive(service, table)["failures"]
-    failure = act(service, "contact", touched["failure"], "Rang Sam: their gateway was down")
+    failure = act(service, "contact", touched["failure"], "Rang them: their gateway was down")
 
     [case] = Case.objects.all()
     assert case.title == "D0209 1 to NDAA:B was not delivered"
@@ -41,7 +41,7 @@ def test_a_failed_receipt_prompts_contact_and_the_outcome_is_logged(service):
     assert (failure["file"], failure["status"]) == (FIRST, "open")
     assert [(step["kind"], step["text"]) for step in failure["log"]] == [
         ("reported", "The file was not delivered on 15 Jun 2026, 10:00. No route"),
-        ("contact", "Rang Sam: their gateway was down"),
+        ("contact", "Rang them: their gateway was down"),
     ]
     assert failure["log"][1]["by"].endswith("(command line)")
 

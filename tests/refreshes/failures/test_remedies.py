@@ -293,11 +293,11 @@ class TestRefusals:
 
 
 def test_one_reported_by_telephone_is_logged_listed_and_shown(service, sent):
-    logging = "failures", "log", "not-loaded", "--party", "NDAA:B", "--note", "Sam rang"
+    logging = "failures", "log", "not-loaded", "--party", "NDAA:B", "--note", "They rang"
     with pytest.raises(CommandError, match="no file numbered 3"):
         service.run(*logging, "--sequence", 3)
 
-    assert "Sam rang" in service.run(*logging, "--sequence", 2).out
+    assert "They rang" in service.run(*logging, "--sequence", 2).out
     shown = service.run("failures", "show", fail(service, Failed(1))).out
 
     assert f"Instruction 1, {MPAN}, 2026-06-15\n    NIC  The aggregator does not" in shown
