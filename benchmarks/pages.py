@@ -69,7 +69,7 @@ def _pages(bench: Bench) -> dict[str, tuple[str, str]]:
         " FROM register_meteringpoint JOIN register_meter ON point_id = mpan ORDER BY mpan",
         _SMALL,
     )
-    outward, more = postcode.split()[0], "More addresses match"
+    outward = postcode.split()[0]
     searches = {
         "MPAN": (mpan, postcode),
         "postcode": (postcode, mpan),
@@ -77,8 +77,8 @@ def _pages(bench: Bench) -> dict[str, tuple[str, str]]:
         "UPRN": (uprn, mpan),
         "meter serial": (serial, mpan),
         "one address": (f"{house} {street} {postcode}", mpan),
-        "a common word": ("ROAD", more),
-        "common words": ("MILL ROAD TESTBURY", more),
+        "a common word": ("ROAD", " ROAD, "),
+        "common words": ("MILL ROAD TESTBURY", "MILL ROAD, TESTBURY"),
         "words never together": ("MILL ORCHARD", "No point has"),
         "an unknown file id": ("A000000001", "No point has"),
     }
