@@ -64,8 +64,8 @@ def table(figures: dict[str, Any]) -> Iterator[str]:
 
 def _pages(bench: Bench) -> dict[str, tuple[str, str]]:
     """Each one's address, and words that it must have. The small register is in the large."""
-    mpan, postcode, uprn, serial, house, street = bench.sql(
-        "SELECT mpan::text, postcode, uprn, serial_number, address_1, address_5"
+    mpan, postcode, uprn, serial, house, street, town = bench.sql(
+        "SELECT mpan::text, postcode, uprn, serial_number, address_1, address_5, address_8"
         " FROM register_meteringpoint JOIN register_meter ON point_id = mpan ORDER BY mpan",
         _SMALL,
     )
@@ -78,7 +78,7 @@ def _pages(bench: Bench) -> dict[str, tuple[str, str]]:
         "meter serial": (serial, mpan),
         "one address": (f"{house} {street} {postcode}", mpan),
         "a common word": ("ROAD", " ROAD, "),
-        "common words": ("MILL ROAD TESTBURY", "MILL ROAD, TESTBURY"),
+        "common words": (f"{street} {town}", f"{street}, {town}"),
         "words never together": ("MILL ORCHARD", "No point has"),
         "an unknown file id": ("A000000001", "No point has"),
     }
