@@ -158,11 +158,11 @@ class ReadOnlyAdmin(HistoryAdmin):
         ]
 
     def _act(self, request: HttpRequest, action: Action, object_id: str = "") -> HttpResponse:
+        if not (self.has_view_permission(request) and request.user.has_perm(action.permission)):
+            raise PermissionDenied
         if object_id:
             record = self.viewable(request, object_id)
             return respond(request, action, record, markup.url_of(record))
-        if not self.has_view_permission(request):
-            raise PermissionDenied
         return respond(request, action, None, reverse(f"admin:{self._name_of('changelist')}"))
 
 

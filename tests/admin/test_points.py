@@ -51,7 +51,7 @@ class TestFindingAPoint:
         assert boss.listed(POINTS) == [
             [mpan(1), "1 MILL ROAD, ZZ1 1ZZ", "ALFA", "Traded"],
             [mpan(2), "2 MILL ROAD, ZZ10 2AB", "BRVO", "Traded"],
-            [mpan(3), "3 MILL ROAD, ZZ102AB", "", "New"],
+            [mpan(3), "3 MILL ROAD, ZZ10 2AB", "", "New"],
         ]
 
     def test_takes_what_callers_have_to_hand(self, boss):

@@ -45,7 +45,7 @@ RECORDS = {
     "refreshes.failure": (6, 12),
     "refreshes.request": (6, 9),
     "register.meteringpoint": (11, 33),
-    "registration.amendment": (7, 14),
+    "registration.amendment": (7, 15),
     "registration.bulkapplication": (6, 8),
     "registration.cssevent": (6, 6),
     "registration.registerimport": (6, 7),

@@ -128,7 +128,8 @@ class TestAFlowFile:
         send(operator, "flow", FLOW)
         confirm(operator, first)
 
-        assert "Check it again" in confirm(operator).text
+        second = operator.act(f"{UPLOAD}_confirm", Upload.objects.latest("id").pk)
+        assert b"Check it again" in second.content
         assert "It repeats file.txt" in send(operator, "flow", FLOW).part("faults").text
         assert Change.objects.count() == 2
 

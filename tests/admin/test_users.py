@@ -126,7 +126,7 @@ class TestAManager:
         client.post(url("login"), {"username": "ann", "password": PASSWORD})
 
         assert client.get(url("refreshes_request_resend")).status_code == 200
-        assert manager.listed("auth_user", q="lee")[0][:5] == (
+        assert manager.listed("auth_user", q="starter")[0][:5] == (
             ["ann", "New Starter", "Operator", "DEMO", "Active"]
         )
 
