@@ -3,14 +3,11 @@
 Each is asked of a real gunicorn. The two sizes take turns, so that any noise falls on both.
 """
 
-import socket
 import statistics
-import subprocess
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import httpx
@@ -21,7 +18,6 @@ from benchmarks.harness import SMRS, Bench
 TARGET = 1.5
 REQUESTS_A_RUN = 7
 _SMALL = "small"
-_GUNICORN = Path(sys.executable).with_name("gunicorn")
 _POINTS = "/admin/register/meteringpoint/"
 _LOG_IN = """
 from django.contrib.auth.models import User
@@ -103,15 +99,10 @@ def _served(bench: Bench) -> Iterator[httpx.Client]:
     """A client that is logged in to a server of the bench's present database."""
     bench.run(SMRS, "shell", "--verbosity", "0", "--command", _LOG_IN)
     headers = {"Cookie": bench.out.read_text().strip()}
-    # Requests queue on a socket that is already listening, so nothing need wait for the start.
-    with socket.create_server(("127.0.0.1", 0)) as listening:
-        address, number = f"http://127.0.0.1:{listening.getsockname()[1]}", listening.fileno()
-        command = _GUNICORN, "--bind", f"fd://{number}", "smrs.site.wsgi"
-        with (
-            bench.start(*command, pass_fds=[number], stderr=subprocess.DEVNULL) as server,
-            httpx.Client(base_url=address, headers=headers, timeout=60, trust_env=False) as client,
-        ):
-            try:
-                yield client
-            finally:
-                server.terminate()
+    with (
+        bench.web_server() as port,
+        httpx.Client(
+            base_url=f"http://127.0.0.1:{port}", headers=headers, timeout=60, trust_env=False
+        ) as client,
+    ):
+        yield client
