@@ -72,4 +72,6 @@ class PartyId(NamedTuple):
             raise BadValue("is not a party written MPID:ROLE, such as BGAS:X") from None
 
 
-CSS = PartyId("CSS", "")  # It is no market participant, so it has no role.
+# These are no market participants, so they have no role.
+CSS = PartyId("CSS", "")
+DIP = PartyId("DIP", "")

@@ -1,0 +1,1 @@
+"""Messages to and from the Data Integration Platform, and the transports that carry them."""
