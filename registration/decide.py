@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from registration import discretion, notices, summaries
 from registration.context import Context
 from registration.instructions import Instruction
+from registration.mhhs import following, modes
 from registration.rules import BOOKS
 from registration.rules.book import Finding, Findings
 from smrs.gateway.messages import Message
@@ -110,6 +111,7 @@ def decide(
 ) -> Decision:
     """`linked` holds the instruction's other points, and `more_ids` a Change id for each."""
     book = BOOKS[type(instruction)]
+    held, before = before, before and modes.spelt_out(before, change_id)
     facts = book.facts(instruction, before, context, change_id, linked or {})
     findings = book.check(facts)
     if findings.reasons:
@@ -118,18 +120,19 @@ def decide(
     if any(one.could_reject and context.must_wait_for(one.table) for one in findings.not_checked):
         return Decision(instruction, Verdict.HELD, findings, before)
     alerts = [one.message for one in findings.warnings if book.rules[one.rule].alerts]
-    steps = [(before, facts.after, change_id)]
+    steps = [(held, before, facts.after, change_id)]
     steps += [
-        (facts.linked[one.mpan], one, n)
+        (facts.linked[one.mpan], modes.spelt_out(facts.linked[one.mpan], n), one, n)
         for one, n in zip(facts.others_after, more_ids, strict=False)
     ]
     effects = []
-    for old, new, number in steps:
+    for stored, old, new, number in steps:
+        new = following.follow_through(old, new, context, number) if new and new != old else None
         if new and new != old:
-            summary = summaries.of(old, new)
+            summary = summaries.of(stored, new)
             if instruction.sender.role == DISTRIBUTOR:
                 summary = [one | summaries.parties_on(new, context.today) for one in summary]
-            messages = notices.between(old, new, context, instruction.sender)
+            messages = notices.between(old, new, context, instruction.sender, facts.correlation)
             messages += facts.more_messages(old, new) if old else ()
             effects.append(Effect(number, new, summary, messages))
     return Decision(

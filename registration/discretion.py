@@ -7,7 +7,15 @@ says neither. Staff still see the real reasons.
 from collections.abc import Sequence
 
 from registration.instructions import Action
-from registration.processes import dcc, distributor, green_deal, meters, related, supplier
+from registration.processes import (
+    dcc,
+    distributor,
+    green_deal,
+    meters,
+    migration,
+    related,
+    supplier,
+)
 from registration.processes.base import BaseFacts
 from registration.response_codes import J1812, J2240, J2255, J2256
 from registration.rules.book import Finding
@@ -35,6 +43,8 @@ def told(facts: BaseFacts, reasons: Sequence[Finding]) -> list[Finding] | None:
             return [Finding("3", NO_SUCH_POINT, "DCC-202")]
         case distributor.Facts(before=None) if facts.action not in (Action.CREATE, None):
             return [Finding("DIS-202", NO_SUCH_POINT, "DIS-202")]
+        case migration.Facts(before=None):
+            return [Finding("MIG-201", NO_SUCH_POINT, "MIG-201")]
     return None
 
 

@@ -83,9 +83,15 @@ def flow_onwards(
             _flow_through(old, values, earlier, later, change_id)
 
 
-def carry_over(values: Values, earlier: Registration, later: Registration, change_id: int) -> None:
+def carry_over(
+    values: Values,
+    earlier: Registration,
+    later: Registration,
+    change_id: int,
+    names: Sequence[str] = items.OF_REGISTRATION,
+) -> None:
     """Open a Registration with the values of the day before it (A32)."""
-    for name in items.OF_REGISTRATION:
+    for name in names:
         _carry(values, name, earlier, later, change_id)
 
 
@@ -177,6 +183,8 @@ def _is_complete(values: Values, registration: Registration) -> bool:
 def _carry(
     values: Values, name: str, earlier: Registration, later: Registration, change_id: int
 ) -> None:
+    if name not in values:
+        return
     last = _at(values, name, earlier, later.start - DAY)
     value, qualifier = (last.value, last.qualifier) if last else (None, None)
     _put(values, name, Dated(later.start, value, qualifier, change_id, carried=True))

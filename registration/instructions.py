@@ -48,6 +48,8 @@ class Action(StrEnum):
     CHANGE = "change"
     DISCONNECT = "disconnect"
     RECONNECT = "reconnect"
+    MIGRATE = "migrate"
+    REVERSE_MIGRATE = "reverse-migrate"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +66,11 @@ class DistributorChange(Instruction):
     cause_date: date | None = None
     transliterated: tuple[str, ...] = ()  # Address lines that were not plain text as sent.
     twins: tuple[str, ...] = ()  # Live points at a new point's address or UPRN.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Migration(DistributorChange):
+    """A point moves into MHHS, or back, on `from_date` (A45)."""
 
 
 class Event(StrEnum):

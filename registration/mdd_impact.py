@@ -46,7 +46,8 @@ def _agent(name: str) -> _Check:
     )
     hh, nhh = (items.role_of(name, items.MeasurementClass("", is_hh)) for is_hh in (True, False))
     role = f"CASE {by_class} WHEN {name}_type = 'H' THEN '{hh}' ELSE '{nhh}' END"
-    return _Check(tables.ROLES, (name,), role)
+    # MDD does not list the roles of MHHS.
+    return _Check(tables.ROLES, (name,), role, f"{items.MODE} IS DISTINCT FROM '{items.MHHS}'")
 
 
 _HH, _NHH = _class_is(half_hourly=True), _class_is(half_hourly=False)
@@ -96,7 +97,8 @@ def _checks_failed() -> list[_Check]:
     checks = [check for check in _CHECKS if check.table.name in affected]
     if not checks:
         return []
-    columns = {"measurement_class", *(column for check in checks for column in check.columns)}
+    columns = {"measurement_class", items.MODE}
+    columns.update(column for check in checks for column in check.columns)
     columns |= {f"{name}_type" for name in items.AGENTS if name in columns}
     keys = ", ".join(f"({at}, '{one.table.name}', {one.key})" for at, one in enumerate(checks))
     failed = db.fetch(

@@ -16,6 +16,7 @@ def of(before: Timeline | None, after: Timeline) -> list[Entry]:
     before = before or Timeline(after.mpan, {}, {})
     entries = [*_registrations(before, after), *_undated(before, after), *_dated(before, after)]
     entries += _meters(before, after)
+    entries += _proposals(before, after)
     if entries and _is_unmetered(after):  # The distributor passes these on (BSCP501 1.3).
         return [entry | {"unmetered": "Y"} for entry in entries]
     return entries
@@ -110,6 +111,19 @@ def _meters(before: Timeline, after: Timeline) -> Iterator[Entry]:
         if old != new and (latest := new or old):
             day = latest.removal_date or latest.asset_provider_from
             yield {"item": "meter", "from_date": str(day), "old": meter(old), "new": meter(new)}
+
+
+def _proposals(before: Timeline, after: Timeline) -> Iterator[Entry]:
+    if before.proposals is after.proposals:
+        return
+    stages = {one.number: one.stage for one in before.proposals}
+    for one in after.proposals:
+        if (was := stages.get(one.number)) != one.stage:
+            entry = {"item": f"proposed_{one.service}", "from_date": str(one.start)}
+            yield entry | {
+                "old": was and f"{one.provider} {was}",
+                "new": f"{one.provider} {one.stage}",
+            }
 
 
 def meter(row: Meter | None) -> str | None:

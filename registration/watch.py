@@ -49,7 +49,9 @@ def incomplete(distributor: Distributor, today: date) -> Iterator[Row]:
     mpans = _with_eras(
         distributor, effective__contains=today, supplier__isnull=False, energisation_status=None
     )
-    for points in _timelines(distributor, mpans):
+    unstaffed = _with_eras(distributor, effective__contains=today, point__awaits_agents="Y")
+    either = mpans.order_by().union(unstaffed.order_by()).order_by("point")
+    for points in _timelines(distributor, either):
         rejections = Outcome.objects.filter(mpan__any=db.numbers(points), accepted=False)
         latest = dict(
             rejections.order_by("mpan", "-id").distinct("mpan").values_list("mpan", "reasons")
@@ -57,11 +59,12 @@ def incomplete(distributor: Distributor, today: date) -> Iterator[Row]:
         for mpan, point in points.items():
             era = point.era_on(today)
             if era and era.registration:
+                status = [] if era.value("energisation_status") else ["energisation_status"]
                 yield {
                     "mpan": mpan,
                     "supplier": era.registration.supplier,
                     "supply_start_date": era.registration.start,
-                    "lacks": " ".join([*era.lacks(), "energisation_status"]),
+                    "lacks": " ".join([*era.lacks(), *status]),
                     "last_rejection": " ".join(one["message"] for one in latest.get(mpan, ())),
                 }
 

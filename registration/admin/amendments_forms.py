@@ -18,14 +18,13 @@ from smrs.parties import queries as parties
 from smrs.parties import staff
 from smrs.parties.identity import ROLE_NAMES, PartyId
 from smrs.parties.models import Distributor
-from smrs.register import items
 from smrs.register.models import Change, MeteringPoint
 
 FIRST_ROWS = 2
 _VERBS = [(Verb.SET, "Set"), (Verb.REMOVE, "Remove"), (Verb.MOVE, "Move the start of")]
 _GROUPS = {
     "Supply": corrections.OF_SUPPLY,
-    "Items with a start date": items.DATED,
+    "Items with a start date": corrections.DATED,
     "Items with no date": corrections.UNDATED,
     "A meter": corrections.OF_METER,
 }

@@ -17,13 +17,14 @@ from smrs.register.timeline import OPEN, Dated, Meter, Registration, Timeline, m
 
 _CLASS, _SERIAL = "measurement_class", "serial_number"
 # The service sets these itself.
-_NOT_BY_HAND = ("metered_changed", "mhhs_from", "deregistration_date")
+_NOT_BY_HAND = ("metered_changed", "mhhs_from", "deregistration_date", "awaits_agents")
 UNDATED = {name: item for name, item in items.UNDATED.items() if name not in _NOT_BY_HAND}
 OF_SUPPLY = {name: items.REGISTRATION[name] for name in ("supplier", "supply_end_date")}
 OF_METER = {
     name: items.METER[name] for name in (_SERIAL, "meter_type", "asset_provider", "removal_date")
 }
-ITEMS = OF_SUPPLY | items.DATED | UNDATED | OF_METER
+DATED = {n: item for n, item in items.DATED.items() if n not in (items.MODE, *items.MHHS_ONLY)}
+ITEMS = OF_SUPPLY | DATED | UNDATED | OF_METER
 
 
 class Verb(StrEnum):

@@ -19,7 +19,7 @@ from smrs.register import items
 _STORED = {
     item.j: item.format
     for item in (*items.METER.values(), items.DATED["dcc_service_flag"])
-    if FIELDS[item.j].kind == "CHAR"
+    if item.j and FIELDS[item.j].kind == "CHAR"
 }
 _NO_MPAN = "9" * 12 + mpans.check_digit("9" * 12)
 

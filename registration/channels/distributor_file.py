@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import IO, Any, NamedTuple
 
 from registration.channels.base import Channel, Origin
-from registration.instructions import Action, DistributorChange, Malformed, Proposed
+from registration.instructions import Action, DistributorChange, Malformed, Migration, Proposed
 from registration.transfer import columns
 from smrs.core import formats, mpans, tables
 from smrs.core.errors import BadValue, Faults, Refused
@@ -35,6 +35,9 @@ _IGNORED = ("status", "carried_over")
 _ITEM_OF = {
     column: name for name, item in items.DATED.items() for column in records.columns_of(item)
 }
+
+# A change that sets `mhhs_from`, and nothing but these, is a migration.
+_OF_MIGRATION = {"mpan", "cause_date", "mhhs_from", *items.MHHS_SITE, *items.SERVICES, "smdr"}
 
 
 class Row(NamedTuple):
@@ -74,6 +77,11 @@ class DistributorsFile(Channel[Row]):
                 from_date := from_date or parsed.get("disconnection_date")
             ):
                 parsed.pop("disconnection_date", None)
+        if action is Action.CHANGE and "mhhs_from" in parsed and parsed.keys() <= _OF_MIGRATION:
+            action = Action.MIGRATE if parsed["mhhs_from"] else Action.REVERSE_MIGRATE
+        is_migration = action in (Action.MIGRATE, Action.REVERSE_MIGRATE)
+        if is_migration:
+            from_date = parsed.pop("mhhs_from", None) or from_date
         mpan, cause_date = parsed.pop("mpan", None), parsed.pop("cause_date", None)
         needed = {"action": action, "mpan": mpan or action is Action.CREATE}
         needed["from_date"] = from_date or action is Action.RECONNECT
@@ -81,7 +89,7 @@ class DistributorsFile(Channel[Row]):
             name: Malformed("", "") for name, given in needed.items() if not given
         } | malformed
         main = parsed.get("shared_main_mpan")
-        return DistributorChange(
+        return (Migration if is_migration else DistributorChange)(
             sender=origin.sender,
             mpan=mpan,
             action=action,

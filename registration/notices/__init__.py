@@ -3,7 +3,15 @@
 from datetime import date
 
 from registration.context import Context
-from registration.notices import aggregators, css, distributor_changes, registrations, suppliers
+from registration.mhhs import modes
+from registration.notices import (
+    aggregators,
+    css,
+    dip,
+    distributor_changes,
+    registrations,
+    suppliers,
+)
 from registration.notices.aggregator_view import Lookback
 from smrs.gateway.messages import Message
 from smrs.parties.identity import PartyId
@@ -11,7 +19,11 @@ from smrs.register.timeline import Timeline
 
 
 def between(
-    before: Timeline | None, after: Timeline, context: Context, sender: PartyId | None = None
+    before: Timeline | None,
+    after: Timeline,
+    context: Context,
+    sender: PartyId | None = None,
+    correlation: str | None = None,
 ) -> list[Message]:
     """For a change. `before` is None for a new point."""
     day, messages = context.sending_day, []
@@ -22,13 +34,15 @@ def between(
         messages += distributor_changes.notifications(before, day, after, day, context.receipt_day)
         if context.options.d0213 == "send":
             messages += suppliers.advice(before, after, context, sender)
+    messages += dip.messages(before, day, after, context, correlation)
     return messages + css.messages(before, day, after, day)
 
 
 def since(point: Timeline, last_told: date, context: Context) -> list[Message]:
     """For time alone: a Registration becomes active (A48), or a transfer falls due (A35)."""
-    day = context.sending_day
+    day, point = context.sending_day, modes.spelt_out(point, 0)
     return [
+        *dip.messages(point, last_told, point, context),
         *distributor_changes.notifications(point, last_told, point, day, context.receipt_day),
         *css.messages(point, last_told, point, day),
     ]

@@ -5,8 +5,9 @@ from typing import Any
 
 from registration.channels import css_format
 from smrs.gateway.messages import Message
+from smrs.parties.identity import PartyId
 from smrs.register import items
-from smrs.register.timeline import Registration, Status, Timeline
+from smrs.register.timeline import Era, Registration, Status, Timeline
 
 RMP_STATUS = {
     Status.NEW: "Created",
@@ -24,6 +25,10 @@ _UNDATED = (
     "primary_mpan",
 )
 _DATED = ("energy_flow", "dcc_service_flag")
+_APPOINTED = (*items.AGENTS, "smdr")
+# CSS hears when one of these leaves with no successor (REC Schedule 27 5.2).
+_MISSED = ("meter_operator", "smdr")
+SMDR = "SMDR"  # We know of no Market Role Code for it.
 
 # An agent's item, role, id and start date. With no id, nobody is appointed.
 Appointment = tuple[str, str, str | None, date]
@@ -45,8 +50,10 @@ def messages(
     ):
         was = _active(before, before_day)
         told = _appointments(before, was) if was and was[:2] == supply[:2] else []
-        if news := _from_first_difference(told, _appointments(after, supply)):
-            found.append(css_format.appointments(after.mpan, supply, news))
+        news = _from_first_difference(told, _appointments(after, supply))
+        # A retriever goes alone, so that the smart meter service's answer is about nothing else.
+        for own in ([n for n in news if n[0] != "smdr"], [n for n in news if n[0] == "smdr"]):
+            found += [css_format.appointments(after.mpan, supply, own)] if own else []
     if before and before.meters is not after.meters and _providers(before) != _providers(after):
         found.append(css_format.asset_ownership(after.mpan, _providers(after)))
     return found
@@ -66,7 +73,7 @@ def _agents_may_differ(before: Timeline, before_day: date, after: Timeline, day:
         or before.registrations is not after.registrations
         or any(
             before.values.get(n) is not after.values.get(n)
-            for n in (*items.AGENTS, "measurement_class")
+            for n in (*_APPOINTED, "measurement_class")
         )
     )
 
@@ -88,14 +95,23 @@ def _appointments(point: Timeline, supply: Registration) -> list[Appointment]:
     """An agent's role follows the Measurement Class, which may come later than the agent."""
     found: list[Appointment] = []
     eras = [era for era in point.eras if supply.covers(era.start)]
-    for name in items.AGENTS:
+    for name in _APPOINTED:
         previous = None
-        for era in eras:
-            party = era.party(name)
+        for era in eras if name in point.values else ():
+            party = _party(era, name)
             if party and (party != previous or era.values[name].start == era.start):
                 found.append((name, party.role, party.mpid, era.start))
+            elif previous and not party and name in _MISSED:
+                found.append((name, previous.role, None, era.start))
             previous = party
     return found
+
+
+def _party(era: Era, name: str) -> PartyId | None:
+    """A smart or advanced Metering Service has the legacy role, M (REC Schedule 27 5.2.1)."""
+    if name != "smdr":
+        return era.party(name)
+    return PartyId(mpid, SMDR) if (mpid := era.value(name)) else None
 
 
 def _from_first_difference(told: list[Appointment], now: list[Appointment]) -> list[Appointment]:
@@ -103,7 +119,7 @@ def _from_first_difference(told: list[Appointment], now: list[Appointment]) -> l
     again, and one that has become void is undone by repeating the one before it, if any."""
     news: list[Appointment] = []
     differences = set(told).symmetric_difference(now)
-    for name in items.AGENTS:
+    for name in _APPOINTED:
         if differing := sorted((one[3], one[1]) for one in differences if one[0] == name):
             own, (day, role) = [one for one in now if one[0] == name], differing[0]
             first = max((one[3] for one in own if one[3] <= day), default=date.min)

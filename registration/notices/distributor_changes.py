@@ -26,19 +26,21 @@ def notifications(
     address_differs = any(
         before.details.get(name) != after.details.get(name) for name in items.ADDRESS
     )
-    migration, messages = after.details.get("mhhs_from", OPEN), []
+    messages = []
     for supply in after.secured:
-        if supply.end <= day or max(supply.start, day) >= migration:
+        if supply.end <= day:
             continue
-        if now and now != was:
+        # What has a date goes by that date, and anything else by the supplier's day in hand (A45).
+        is_legacy = not after.is_mhhs(max(supply.start, day))
+        if now and now != was and not after.is_mhhs(max(supply.start, now)):
             kind = "SP26" if supply.start > now else "SP27"
             messages.append(_message(after, supply, kind, D0171["353"].write(now), receipt_day))
         own = {
             name: [one for one in news[name] if _bears_on(after, name, one, supply)]
             for name in _DATED
         }
-        with_address = address_differs
-        if was and not now:
+        with_address = address_differs and is_legacy
+        if was and not now and not before.is_mhhs(max(supply.start, was)):
             # Provisional: no instruction type reverses a disconnection, so the details go again.
             era = after.era_on(max(supply.start, day))
             own = {name: [era.values[name]] if era and era.value(name) else [] for name in _DATED}
@@ -52,11 +54,16 @@ def still_to_come(
 ) -> list[Message]:
     """For a new supplier: what the distributor has dated after its Supply Start Date (A33)."""
     later = {
-        name: [one for one in point.values.get(name, ()) if supply.start < one.start < supply.end]
+        name: [
+            one
+            for one in point.values.get(name, ())
+            if supply.start < one.start and _bears_on(point, name, one, supply)
+        ]
         for name in _DATED
     }
     messages = list(_changes(point, supply, later, day, receipt_day, with_address=False))
-    if (last_day := _disconnection(point, day)) and supply.end > last_day:
+    last_day = _disconnection(point, day)
+    if last_day and supply.end > last_day and not point.is_mhhs(last_day):
         messages.append(_message(point, supply, "SP27", D0171["353"].write(last_day), receipt_day))
     return messages
 
@@ -78,7 +85,7 @@ def _bears_on(point: Timeline, name: str, value: Dated, supply: Registration) ->
     replaced = min(
         (one.start for one in point.values[name] if one.start > value.start), default=OPEN
     )
-    return value.start < supply.end and supply.start < replaced
+    return point.has_legacy_day(max(value.start, supply.start), min(replaced, supply.end))
 
 
 def _changes(

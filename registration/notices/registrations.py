@@ -6,17 +6,17 @@ from smrs.core.working_days import DAY
 from smrs.gateway.flows.supplier_layouts import D0217, D0260
 from smrs.gateway.messages import Message
 from smrs.parties.identity import SUPPLIER, PartyId
-from smrs.register.timeline import OPEN, Registration, Timeline
+from smrs.register.timeline import Registration, Timeline
 
 
 def confirmations(before: Timeline, after: Timeline, context: Context) -> list[Message]:
-    if before.registrations is after.registrations:
+    if before.registrations is after.registrations and not before.mhhs:
         return []
-    known = {one[:2] for one in before.secured}
+    known = {one[:2] for one in before.secured if not before.is_mhhs(one.start)}
     return [
         message
         for one in after.secured
-        if one[:2] not in known and one.start < after.details.get("mhhs_from", OPEN)
+        if one[:2] not in known and not after.is_mhhs(one.start)
         for message in _for(after, one, context)
     ]
 
@@ -36,7 +36,7 @@ def _for(point: Timeline, new: Registration, context: Context) -> list[Message]:
     details = fields.of_era(point, first_day) | fields.of_address(point)
     record = D0217["492"].write_named(details | heading | {"J0723": "SP40" if old else "SP20"})
     messages = [Message(recipient, D0217.name, [record, *related])]
-    if old and last_day and context.options.d0260 == "send":
+    if old and last_day and not last_day.is_mhhs and context.options.d0260 == "send":
         heading |= {"J0723": "SP43", "J0923": old.supplier}
         record = D0260["758"].write_named(fields.of_era(point, last_day) | heading)
         messages.append(

@@ -29,12 +29,12 @@ _SMART = {"92H": "smso", "93H": "ihd_status"}
 
 
 def legacy_registrations(point: Timeline, supplier: str) -> list[Registration]:
-    """Its own, with no day under MHHS (A45)."""
+    """Those of its own that have a legacy day, each ending at any migration that stands (A45)."""
     migration = point.details.get("mhhs_from", OPEN)
     return [
         one._replace(end=min(one.end, migration))
         for one in point.secured
-        if one.supplier == supplier and one.start < migration
+        if one.supplier == supplier and point.has_legacy_day(one.start, one.end)
     ]
 
 
@@ -52,6 +52,7 @@ def position(
     eras = [
         era
         for era in point.eras
+        if not era.is_mhhs
         if any(max(era.start, one.start, since) < min(era.end, one.end) for one in own)
     ]
     if not eras:

@@ -21,9 +21,7 @@ def advice(
         return messages
     for later in after.secured:
         is_future = later.start > context.sending_day
-        if later.start >= after.details.get("mhhs_from", OPEN) or not (
-            is_future or later is not after.secured[0]
-        ):
+        if after.is_mhhs(later.start) or not (is_future or later is not after.secured[0]):
             continue
         recipient = PartyId(later.supplier, SUPPLIER)
         columns = [
@@ -52,4 +50,5 @@ def _news(
         fields.of_value(name, one)
         for one in (() if known is values else values)
         if one.start < before_day and one.value and not one.carried and one not in known
+        if not after.is_mhhs(one.start)
     ]

@@ -7,6 +7,7 @@ from datetime import date
 from registration.amendments import corrections, reversal, slots
 from registration.amendments.corrections import Correction
 from registration.instructions import Instruction
+from registration.mhhs import modes
 from registration.notices import amendments as notices
 from registration.processes.base import RecordFacts
 from smrs.gateway.messages import Message
@@ -44,6 +45,8 @@ class Facts(RecordFacts):
             before, self.instruction.corrections, self.market, self.change_id
         )
         for step in self.instruction.undo:
+            # A Change may also have spelt out an imported migration, which is not to be undone.
+            step = step._replace(was=step.was and modes.spelt_out(step.was, self.change_id))
             after, clashes = reversal.reverse(after, step, self.change_id)
             self.clashes += clashes
         if after.registrations == before.registrations:  # A new tuple is taken for a switch.
@@ -80,6 +83,8 @@ class Facts(RecordFacts):
         for day in sorted({era.start for side in (before, after) for era in side.eras}):
             old, new = before.era_on(day), after.era_on(day)
             changed = {name for name in items.DATED if _said(old, name) != _said(new, name)}
+            if new and new.is_mhhs:  # A legacy value never runs on into these days.
+                changed.difference_update(items.LEGACY_ONLY)
             if new and changed:
                 altered.append((new._replace(start=day), changed))
         return altered

@@ -21,6 +21,7 @@ class BaseFacts:
     named: frozenset[str] = frozenset()
     reason = ""  # For the Change.
     alert = ""  # Something for staff to look at, although the instruction was accepted.
+    correlation: str | None = None  # Of the DIP conversation that its notices belong to.
 
     def __init__(
         self,

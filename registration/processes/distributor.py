@@ -5,6 +5,7 @@ from typing import Any
 
 from registration import edits
 from registration.instructions import Action, DistributorChange
+from registration.mhhs import modes
 from registration.processes.base import BaseFacts
 from smrs.register import items
 from smrs.register.timeline import Dated, Timeline
@@ -20,6 +21,8 @@ CAUSES: dict[Action | None, dict[str, str]] = {
     Action.CHANGE: {"notified": "Change notified", "paf": "Postcode Address File update"},
     Action.DISCONNECT: items.DISCONNECTION_CAUSES,
     Action.RECONNECT: {"error": "Disconnection reversed"},
+    Action.MIGRATE: {"migration": "Migration to MHHS"},
+    Action.REVERSE_MIGRATE: {"migration": "Reverse migration from MHHS"},
 }
 _ENDING = ("disconnection_date", "disconnection_cause")
 # Set by an action or by the service, never as a value.
@@ -29,6 +32,9 @@ OWN_ITEMS = frozenset(
     for name, item in items.ITEMS.items()
     if item.owner is items.Owner.DISTRIBUTOR and name not in _NOT_VALUES
 )
+
+# A new point may say which mode it starts in, or when it moves (A45).
+OF_CREATION = OWN_ITEMS | {items.MODE, "mhhs_from"}
 
 
 class Facts(BaseFacts):
@@ -78,7 +84,13 @@ class Facts(BaseFacts):
         }
         details = {name: value for name, value in defaults.items() if name in items.UNDATED}
         blank = Timeline(self.instruction.mpan or "", details, {})
-        return edits.set_values(edits.set_details(blank, self.details), values | self.changes)
+        point = edits.set_values(edits.set_details(blank, self.details), values | self.changes)
+        mode, migration = map(self.instruction.values.get, (items.MODE, "mhhs_from"))
+        if migration and migration.value:
+            return modes.set_mode(point, items.MHHS, max(first, migration.value), self.change_id)
+        if mode.value == items.MHHS if mode else self.context.options.new_points == "mhhs":
+            return modes.set_mode(point, items.MHHS, first, self.change_id)
+        return point
 
     def _changed(self, before: Timeline) -> Timeline:
         details = dict(self.details)

@@ -119,7 +119,7 @@ class Facts(RecordFacts):
             self.altered = [
                 (era, self._differences(era, before.era_on(era.start)))
                 for era in after.eras
-                if first <= era.start < registration.end
+                if first <= era.start < registration.end and not era.is_mhhs
             ]
 
     def _drop_unwanted_profile(self, after: Timeline) -> bool:

@@ -41,6 +41,10 @@ def _lacking(item: items.Item) -> str:
     when = f"e.{item.name} IS NULL"
     if item.name != "gsp_group":
         when += " AND e.supplier IS NOT NULL"
+    if item.name in items.LEGACY_ONLY:
+        when += f" AND e.{items.MODE} IS DISTINCT FROM '{items.MHHS}'"
+    if item.name in items.MHHS_ONLY:
+        when += " AND p.awaits_agents IS NOT NULL"
     if item.need is items.Need.TRADE_IF_NHH:
         codes = (code for code, kind in items.MEASUREMENT_CLASSES.items() if not kind.half_hourly)
         when += f" AND e.measurement_class IN ({', '.join(map(repr, codes))})"
@@ -48,7 +52,7 @@ def _lacking(item: items.Item) -> str:
 
 
 _NEEDED = [one for one in items.DATED.values() if one.need is not items.Need.OPTIONAL]
-_NEEDED.append(items.DATED["energisation_status"])
+_NEEDED += [items.DATED["data_service"], items.DATED["energisation_status"]]
 _NEXT_SWITCH = f"""
     SELECT mpan, coalesce(supplier, 'No supplier'), faults, NULL::date FROM (
         SELECT p.mpan, e.supplier, concat_ws(' ',

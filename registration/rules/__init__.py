@@ -7,6 +7,7 @@ from registration.rules import (  # noqa: F401
     distributor,
     green_deal,
     meters,
+    mhhs,
     related,
     supplier,
 )

@@ -1,9 +1,11 @@
 """What to send instead, for each rule that can reject. It is published with the rules."""
 
+from registration.rules import mhhs_codes
+
 _KNOWN_MPAN = "Check that the MPAN is right, and this distributor's. A new point is created first."
 _OVERGROWN = "Ask the service to look at the point's history. It can take no more as it stands."
 _AMEND = "If the register is wrong, ask the service for a manual amendment."
-_MHHS = "Send it to the MHHS registration service. Only earlier dates belong here."
+_MHHS = "Send it through the DIP. Only legacy days belong in a D-flow."
 _WELL_FORMED = "Correct or supply each field named, and send the instruction again."
 _IN_LIFE = "Use a date no later than the Disconnection Date, or query the disconnection."
 _NO_PROFILE = "Leave out the Profile Class and SSC, or use a non half hourly Measurement Class."
@@ -21,7 +23,7 @@ _AT_THE_POINT = "Check the serial number and the date. Report the meter's instal
 _NOT_ADMITTED = "Ask the service to admit you as a supplier, then send it again in a new file."
 
 # fmt: off
-ADVICE = {
+ADVICE = mhhs_codes.ADVICE | {
     "SUP-101": _WELL_FORMED,
     "SUP-102": "Send it again with its instruction number, type, MPAN and Supply Start Date.",
     "SUP-103": "Include at least one item to change, with its date.",

@@ -8,6 +8,7 @@ from registration import codes
 from registration.amendments.slots import METER
 from registration.processes import related
 from registration.processes.amendment import LINKS, Amend, Facts, suppliers_concerned
+from registration.rules import wording
 from registration.rules.book import RuleBook
 from registration.rules.supplier import combinations
 from smrs.core.working_days import DAY
@@ -216,12 +217,11 @@ def dates_are_in_order(facts: Facts) -> str | None:
 
 @rule("AMD-208", "REC Schedule 27 5.2", is_additional=True)
 def point_is_legacy(facts: Facts) -> str | None:
-    """No supplier's item is changed from a day under MHHS, of which no flow could tell anyone."""
-    migration = facts.after.details.get("mhhs_from", OPEN) if facts.after else OPEN
+    """No supplier's item is changed from a day under MHHS. Those are set through the DIP."""
     for slot, pair in facts.differences.items():
         is_own = slot.item in items.OF_REGISTRATION and not all(one.carried for one in pair if one)
-        if is_own and slot.day >= migration:
-            return f"The point is under MHHS from {migration}."
+        if is_own and (period := wording.under_mhhs(facts.after, [slot.day])):
+            return period
     return None
 
 

@@ -45,9 +45,8 @@ def markdown() -> str:
 
 
 def _books() -> list[RuleBook]:
-    return sorted(
-        BOOKS.values(), key=lambda book: (not book.title.startswith("Supplier"), book.title)
-    )
+    books = (book for book in BOOKS.values() if book.rules)
+    return sorted(books, key=lambda book: (not book.title.startswith("Supplier"), book.title))
 
 
 def _entries(book: RuleBook) -> list[dict[str, Any]]:

@@ -101,9 +101,10 @@ def point_can_be_registered(facts: Facts) -> str | None:
 def switch_is_of_a_traded_point(facts: Facts) -> str | None:
     """At a switch, the distributor's and the old supplier's data are complete on the day before."""
     era = facts.before.era_on(facts.sent.start - DAY) if facts.before and facts.sent else None
-    if facts.adds and era and era.registration:
+    if facts.adds and facts.before and era and era.registration:
+        is_waived = era.is_mhhs and "awaits_agents" not in facts.before.details  # By A46's setting.
         missing = [
-            *era.lacks(),
+            *(() if is_waived and era.value("energisation_status") else era.lacks()),
             *([] if era.value("energisation_status") else ["energisation_status"]),
         ]
         if missing:

@@ -5,7 +5,7 @@ from datetime import date
 from mdd import tables
 from registration import codes
 from registration.instructions import Action, DistributorChange
-from registration.processes.distributor import CAUSES, OWN_ITEMS, Facts
+from registration.processes.distributor import CAUSES, OF_CREATION, OWN_ITEMS, Facts
 from registration.rules.book import RuleBook
 from smrs.core.errors import quoted
 from smrs.parties.identity import DISTRIBUTOR
@@ -46,7 +46,8 @@ def values_can_be_read(facts: Facts) -> str | None:
 def items_are_the_distributors(facts: Facts) -> str | None:
     """The distributor sets only its own items, and only when it creates or changes a point."""
     takes_values = facts.action not in (Action.DISCONNECT, Action.RECONNECT)
-    sent = [name for name in facts.instruction.values if name not in OWN_ITEMS]
+    own = OF_CREATION if facts.action is Action.CREATE else OWN_ITEMS
+    sent = [name for name in facts.instruction.values if name not in own]
     if not takes_values and facts.before:
         # A row copied from an export may repeat what is held.
         sent += [

@@ -68,12 +68,9 @@ def sender_is_a_meter_operator(facts: Facts) -> str | None:
 @DETAILS.rule("MTR-204", "REC Schedule 27 5.2", J2256.MHHS, is_additional=True)
 @PROVIDER.rule("MAP-204", "REC Schedule 27 5.2", J2255.MHHS, is_additional=True)
 def point_is_legacy(facts: Facts) -> str | None:
-    """No date is on or after the point's migration to MHHS."""
-    migration = facts.point.details.get("mhhs_from") if facts.point else None
-    days = facts.days or facts.instruction.stated_days()
-    if migration and days and days[-1] >= migration:
-        return f"The point is under MHHS from {migration}. Send the change through the DIP."
-    return None
+    """No date is a day when the point is under MHHS."""
+    period = wording.under_mhhs(facts.point, facts.days or facts.instruction.stated_days())
+    return period and f"{period} Send the change through the DIP."
 
 
 @DETAILS.rule("MTR-301", "BSCP501 4.2", J2256.UNKNOWN_PROVIDER, is_additional=True)

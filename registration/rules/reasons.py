@@ -1,6 +1,7 @@
 """The rejection reason codes (J0107) that we give, and which belongs to each item."""
 
 from registration.response_codes import RESPONSES
+from registration.rules import mhhs_codes
 
 MEANINGS = {
     "1": "Instruction type is invalid",
@@ -47,6 +48,7 @@ MEANINGS = {
 }
 # The meanings of each data item that carries reasons.
 BY_DATA_ITEM = {"J0107": MEANINGS} | {item.__name__: item.faults() for item in RESPONSES}
+BY_DATA_ITEM["DIP"] = mhhs_codes.MEANINGS
 
 # For each dated item: the code for a bad value, and the code for a bad date.
 _DATED = {

@@ -1,10 +1,13 @@
 """Reasons that several books give in the same words."""
 
 from collections.abc import Iterable
+from datetime import date
 
 from registration.instructions import Malformed
 from registration.processes.base import BaseFacts
 from smrs.core.errors import quoted
+from smrs.core.working_days import DAY
+from smrs.register.timeline import OPEN, Timeline
 
 
 def sentences(parts: Iterable[str]) -> str | None:
@@ -17,6 +20,15 @@ def unreadable(label: str, fault: Malformed) -> str:
 
 def all_unreadable(facts: BaseFacts) -> str | None:
     return sentences(unreadable(*pair) for pair in facts.instruction.malformed.items())
+
+
+def under_mhhs(point: Timeline | None, days: Iterable[date]) -> str | None:
+    """The period that has any of these days."""
+    periods = point.mhhs if point else ()
+    for start, end in (one for day in days for one in periods if one[0] <= day < one[1]):
+        until = "" if end == OPEN else f" to {end - DAY}"
+        return f"The point is under MHHS from {start}{until}."
+    return None
 
 
 def unknown_point(facts: BaseFacts) -> str | None:

@@ -57,7 +57,20 @@ class Assembly:
         for name, item in items.DATED.items():
             if item.default and name not in values:
                 values[name] = (Dated(min(starts), item.default, None, self._change_id),)
+        if mode := values.get(items.MODE, (None,))[-1]:
+            self._agree_on_migration(details, mode, rows[-1].line)
+        if self.faults:
+            return None
         return Timeline(self._mpan, details, values, tuple(registrations))
+
+    def _agree_on_migration(self, details: dict[str, Any], mode: Dated, line: int) -> None:
+        """`mhhs_from` is the start of the point's last period under MHHS, if that has no end."""
+        is_mhhs, given = mode.value == items.MHHS, details.get("mhhs_from")
+        if given and (given > mode.start) == is_mhhs:
+            cause = f"mhhs_from {given} disagrees with {items.MODE} {mode.value} from {mode.start}"
+            self.faults.append((line, cause))
+        elif is_mhhs:
+            details.setdefault("mhhs_from", mode.start)
 
     def meters(self, rows: Sequence[Row]) -> tuple[Meter, ...]:
         found: dict[tuple[date, str, date], Meter] = {}

@@ -21,7 +21,7 @@ def _profile_class(text: str) -> str | None:
 
 
 def _code_or_meaning(item: items.Item) -> Callable[[str], Any]:
-    codes = {meaning: code for code, meaning in item.meanings.items()}
+    codes = {meaning.lower(): code for code, meaning in item.meanings.items()}
     return lambda text: codes.get(text.lower()) or item.format.parse(text)
 
 

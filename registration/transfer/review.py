@@ -24,6 +24,8 @@ def doubts(point: Timeline, market: Market, today: date) -> Iterator[str]:
         ]
         if not following or following.registration != era.registration:
             last_of.append("supplier")
+        if point.is_mhhs(era.start):  # MDD does not list the roles of MHHS.
+            last_of = [name for name in last_of if name not in items.AGENTS]
         for name in last_of:
             try:
                 if problem := codes.problem_in(market, era, name, day):
@@ -53,7 +55,7 @@ def _not_checked(missing: NotLoaded) -> str:
 
 
 def _mismatches(point: Timeline, era: Era) -> Iterator[str]:
-    if era.value("energisation_status"):
+    if era.value("energisation_status") and not point.is_mhhs(era.start):
         for name in era.lacks():
             yield f"The point has an Energisation Status on days with no {items.DATED[name].label}"
     kind = era.kind

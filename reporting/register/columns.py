@@ -27,6 +27,8 @@ OF_REGISTRATION = {
 # From today on, a Registration or an Energisation Status counts even if it is still to come (A46).
 _STATUS = f"""CASE
     WHEN p.disconnection_date <= asked.day THEN '{Status.DISCONNECTED}'
+    WHEN p.awaits_agents IS NOT NULL AND (e.supplier IS NOT NULL OR asked.day >= asked.today)
+        THEN '{Status.REGISTERED}'
     WHEN e.energisation_status IS NOT NULL THEN '{Status.TRADED}'
     WHEN asked.day >= asked.today THEN (
         SELECT CASE WHEN count(energisation_status_from) > 0 THEN '{Status.TRADED}'

@@ -60,6 +60,17 @@ class Options:
     waived_mdd_tables: tuple[str, ...] = _option(
         (), "MDD tables that a manager lets the service run without, with commas between (A60)"
     )
+    new_points: str = _option(
+        "legacy", "The mode of a new point that is given none (A45)", ("legacy", "mhhs")
+    )
+    mhhs_traded_needs: str = _option(
+        "both",
+        "The agents that an MHHS point needs to trade, besides an Energisation Status (A46)",
+        ("both", "metering-service", "data-service"),
+    )
+    appointment_lapse_days: int = _option(
+        5, "Working Days before a proposed MHHS appointment that has stalled lapses (A45)"
+    )
     envelope: str = _option("user", "The envelope of the flow files that we send", ("user", "pool"))
     second_approver: str = _option(
         "required", "Another person to approve a manual amendment (A55)", ("required", "optional")

@@ -130,7 +130,8 @@ class View:
         if self.details.get("disconnection_date", OPEN) <= day:
             return Status.DISCONNECTED
         eras = self.eras if day >= today else [e for e in self.eras if e.start <= day < e.end]
-        if any(era.value("energisation_status") for era in eras):
+        is_staffed = "awaits_agents" not in self.details
+        if is_staffed and any(era.value("energisation_status") for era in eras):
             return Status.TRADED
         return Status.REGISTERED if any(era.registration for era in eras) else Status.NEW
 

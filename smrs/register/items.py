@@ -80,6 +80,19 @@ MEASUREMENT_CLASSES = {
 }
 ENERGISATION_STATUSES = {"E": "energised", "D": "de-energised"}
 AGENT_TYPES = {"H": "half hourly", "N": "non half hourly"}
+# Under MHHS an agent's type is its Market Role Code (REC Schedule 27 5.2.1).
+METERING_SERVICE_TYPES = {"S": "smart", "T": "advanced", "3": "unmetered"}
+DATA_SERVICE_TYPES = {"N": "smart", "O": "advanced", "Q": "unmetered"}
+MARKET_SEGMENTS = {"S": "smart", "A": "advanced", "U": "unmetered"}
+CONNECTION_TYPES = {
+    "W": "whole current",
+    "L": "low voltage, current transformer",
+    "H": "high voltage, current transformer",
+    "E": "extra high voltage, current transformer",
+    "U": "unmetered",
+}
+MODE, MHHS, LEGACY = "settlement_mode", "M", "L"
+_MODES = {MHHS: "MHHS", LEGACY: "legacy"}
 IHD_STATUSES = {"I": "installed", "D": "declined", "E": "existing", "F": "failed"}
 DISCONNECTION_CAUSES = {
     "dcusa": "Disconnection under DCUSA",
@@ -92,11 +105,13 @@ _FLOWS = {"I": "import", "E": "export"}
 _DCC_FLAGS = {"A": "active", "I": "installed", "N": "non-active"}
 _METERED = {"Y": "metered", "N": "unmetered"}
 _AGENT_TYPE = formats.choice(AGENT_TYPES, {"HH": "H", "NHH": "N"})
+_OPERATOR_TYPE = formats.choice(AGENT_TYPES | METERING_SERVICE_TYPES, {"HH": "H", "NHH": "N"})
 _LDSO, _SUPPLIER, _MOA = Owner.DISTRIBUTOR, Owner.SUPPLIER, Owner.METER_OPERATOR
 
 
 def _agent(name: str, label: str, j: str, type_j: str, from_j: str) -> Item:
-    agent_type = Item(f"{name}_type", f"{label} Type", _SUPPLIER, _AGENT_TYPE, type_j)
+    types = _OPERATOR_TYPE if name == "meter_operator" else _AGENT_TYPE
+    agent_type = Item(f"{name}_type", f"{label} Type", _SUPPLIER, types, type_j)
     return Item(name, label, _SUPPLIER, formats.MPID, j, Need.TRADE, from_j, agent_type)
 
 
@@ -134,6 +149,8 @@ UNDATED = ADDRESS_LINES | _by_name(
     Item("smets_version", "SMETS Version", _SUPPLIER,
          formats.text(8, plain=True), "J1839"),
     Item("primary_mpan", "Primary MPAN", _SUPPLIER, formats.MPAN, "J2243"),
+    # Set while a point has an Energisation Status, but not yet the agents that trading needs (A46).
+    Item("awaits_agents", "Awaits its MHHS agents", Owner.ERDA, formats.YES_OR_NO),
 )
 
 # Each value lasts until the next. A supplier's also ends with its Registration.
@@ -161,6 +178,16 @@ DATED = _by_name(
          from_j="J1838"),
     Item("ihd_status", "In-Home Display Install Status", _SUPPLIER, formats.LETTER, "J1835",
          from_j="J1836", meanings=IHD_STATUSES),
+    # With no value, a day is a legacy day unless it is on or after `mhhs_from`.
+    Item(MODE, "Settlement mode", Owner.ERDA, formats.choice(_MODES), meanings=_MODES),
+    Item("connection_type", "Connection Type", _LDSO, formats.choice(CONNECTION_TYPES),
+         meanings=CONNECTION_TYPES),
+    Item("market_segment", "Market Segment", _LDSO, formats.choice(MARKET_SEGMENTS),
+         meanings=MARKET_SEGMENTS),
+    Item("domestic_premises", "Domestic premises", _LDSO, formats.YES_OR_NO),
+    Item("data_service", "Data Service", _SUPPLIER, formats.MPID, qualifier=Item(
+        "data_service_type", "Data Service Type", _SUPPLIER, formats.choice(DATA_SERVICE_TYPES))),
+    Item("smdr", "Smart Meter Data Retriever", _SUPPLIER, formats.MPID),
 )
 
 REGISTRATION = _by_name(
@@ -178,6 +205,11 @@ METER = _by_name(
     Item("meter_type", "Meter Type", _MOA,
          formats.code("[A-Z0-9]{1,5}", 5, "a code of up to five characters"), "J0483"),
     Item("removal_date", "Removed", _MOA, formats.DATE, "J1269"),
+    # Only the DIP carries these.
+    Item("location", "Meter location", _MOA, formats.code("[A-PR-Z]", 1, "a letter other than Q")),
+    Item("make_and_type", "Make and type", _MOA, formats.text(60)),
+    Item("esme_id", "Smart meter's id", _MOA, formats.text(23, plain=True)),
+    Item("digits", "Digits displayed", _MOA, formats.code("[0-9]{1,2}", 2, "a number below 100")),
 )
 # fmt: on
 
@@ -186,6 +218,11 @@ ADDRESS = (*ADDRESS_LINES, "postcode")
 OF_REGISTRATION = tuple(name for name, item in DATED.items() if item.owner is Owner.SUPPLIER)
 AGENTS = ("data_aggregator", "data_collector", "meter_operator")
 PROFILE = ("profile_class", "ssc")
+# The Meter Operator is in neither list: under MHHS it is the Metering Service.
+LEGACY_ONLY = ("measurement_class", "mtc", *PROFILE, "data_aggregator", "data_collector")
+MHHS_ONLY = ("data_service", "smdr")
+SERVICES = ("meter_operator", "data_service")
+MHHS_SITE = ("connection_type", "market_segment", "domestic_premises")
 
 _AGENT_ROLES = {
     "data_aggregator": {"H": identity.HH_AGGREGATOR, "N": identity.NHH_AGGREGATOR},

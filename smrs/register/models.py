@@ -81,6 +81,7 @@ class MeteringPoint(models.Model):
             _where_set("point_primary", "primary_mpan"),
             _where_set("point_shared_main", "shared_main_mpan"),
             _where_set("point_disconnected", "disconnection_date"),
+            _where_set("point_awaits_agents", "awaits_agents"),
         ]
 
     def __str__(self) -> str:
@@ -163,6 +164,38 @@ class Meter(models.Model):
 
     def __str__(self) -> str:
         return f"meter {self.pk} of {self.point_id}"
+
+
+class Proposal(models.Model):
+    """The columns of `timeline.Proposal`. A closed one stays until the next for its service."""
+
+    point = models.ForeignKey(MeteringPoint, on_delete=models.PROTECT, related_name="proposals")
+    number = models.IntegerField()
+    service = models.CharField(max_length=14)
+    provider = models.CharField(max_length=4)
+    provider_type = models.CharField(max_length=1)
+    start = models.DateField()
+    scenario = models.CharField(max_length=3)
+    supplier = models.CharField(max_length=4)
+    supply_start_date = models.DateField()
+    stage = models.CharField(max_length=8, choices=[(s.value, s.value) for s in timeline.Stage])
+    lapses_on = models.DateField(null=True, blank=True)
+    outcome = models.CharField(max_length=200, null=True, blank=True)
+    correlation = models.CharField(max_length=60, null=True, blank=True)
+    contract = models.CharField(max_length=50, null=True, blank=True)
+    smdr = models.CharField("SMDR", max_length=4, null=True, blank=True)
+    smdr_from = models.DateField("SMDR from", null=True, blank=True)
+    consent = models.CharField(max_length=1, null=True, blank=True)
+    domestic = models.CharField(max_length=1, null=True, blank=True)
+    read_frequency = models.CharField(max_length=1, null=True, blank=True)
+    history = _history()
+
+    class Meta:
+        verbose_name = "proposed appointment"
+        indexes = [_where_set("proposal_open", "lapses_on")]
+
+    def __str__(self) -> str:
+        return f"proposal {self.number} for {self.point_id}"
 
 
 class Change(models.Model):

@@ -226,7 +226,7 @@ def _tests(sight: Sight, filters: Filters, today: date) -> Iterator[tuple[str, l
     elif filters.status == Status.NEW:
         yield "supplier IS NULL", []
     elif filters.status == Status.REGISTERED:
-        yield "energisation_status IS NULL", []
+        yield f"(energisation_status IS NULL OR {of_point('awaits_agents IS NOT NULL')})", []
     if filters.postcode:
         test = of_point("postcode = %s")
         if sight.place and filters.on and filters.on < today:  # It may remember another postcode.

@@ -83,7 +83,7 @@ def _load(distributor: Distributor, source: "_Source") -> Loaded:
             [source.mpans],
         ):
             secondaries[primary].append(secondary)
-    eras, registrations, meters = (found[part.table] for part in rows.PARTS)
+    eras, registrations, meters, proposals = (found[part.table] for part in rows.PARTS)
     for mpan, _, distributor_id, *details in sorted(points):
         if distributor_id == distributor.pk:
             loaded.timelines[mpan] = Timeline.from_eras(
@@ -93,6 +93,7 @@ def _load(distributor: Distributor, source: "_Source") -> Loaded:
                 registrations.get(mpan, ()),
                 meters.get(mpan, ()),
                 secondaries.get(mpan, ()),
+                proposals.get(mpan, ()),
             )
     return loaded
 

@@ -46,6 +46,10 @@ METER_COLUMNS = (
     "removal_date",
     "asset_provider",
     "asset_provider_from",
+    "location",
+    "make_and_type",
+    "esme_id",
+    "digits",
 )
 _NAMES = {
     name: (f"{name}_from", item.qualifier.name if item.qualifier else None)

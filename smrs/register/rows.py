@@ -10,7 +10,7 @@ from django.db.models import Model
 
 from smrs.core import db
 from smrs.register import items, models, timeline
-from smrs.register.timeline import OPEN, Dated, Era, Meter, Registration, Timeline
+from smrs.register.timeline import OPEN, Dated, Era, Meter, Proposal, Registration, Timeline
 
 
 @dataclass(frozen=True)
@@ -130,7 +130,15 @@ METERS = Part(
     line=lambda meter: db.line(*meter),
     parse=Meter._make,
 )
-PARTS = (ERAS, REGISTRATIONS, METERS)
+PROPOSALS = Part(
+    models.Proposal,
+    Proposal._fields,
+    rows=lambda point: point.proposals,
+    key=lambda proposal: proposal.number,
+    line=lambda proposal: db.line(*proposal),
+    parse=Proposal._make,
+)
+PARTS = (ERAS, REGISTRATIONS, METERS, PROPOSALS)
 
 POINT_TABLE = models.MeteringPoint._meta.db_table
 POINT_HISTORY_TABLE = history_table(models.MeteringPoint)

@@ -12,7 +12,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from smrs.parties.identity import SUPPLIER, PartyId
+from smrs.parties.identity import SUPPLIER, UNMETERED_SUPPLIES_OPERATOR, PartyId
 from smrs.register import items
 
 OPEN = date.max
@@ -66,6 +66,48 @@ class Meter(NamedTuple):
     asset_provider: str | None = None
     meter_type: str | None = None
     removal_date: date | None = None
+    location: str | None = None
+    make_and_type: str | None = None
+    esme_id: str | None = None
+    digits: str | None = None
+
+
+class Stage(StrEnum):
+    """Where a proposed appointment stands. Only a firm one is among the point's values."""
+
+    PROPOSED = "proposed"
+    ACCEPTED = "accepted"
+    FIRM = "firm"
+    REJECTED = "rejected"
+    LAPSED = "lapsed"
+
+
+class Proposal(NamedTuple):
+    """A supplier's request for a Metering Service or a Data Service, under MHHS."""
+
+    number: int  # Rises for each point.
+    service: str  # The item that it would set.
+    provider: str
+    provider_type: str
+    start: date
+    scenario: str
+    supplier: str
+    supply_start_date: date
+    stage: str = Stage.PROPOSED.value
+    lapses_on: date | None = None  # Only while it is open.
+    outcome: str | None = None  # The provider's answer, or why it lapsed.
+    correlation: str | None = None
+    contract: str | None = None
+    smdr: str | None = None
+    smdr_from: date | None = None
+    # The supplier's terms for a Data Service, which are only passed on.
+    consent: str | None = None
+    domestic: str | None = None
+    read_frequency: str | None = None
+
+    @property
+    def is_open(self) -> bool:
+        return self.stage in (Stage.PROPOSED, Stage.ACCEPTED)
 
 
 class Era(NamedTuple):
@@ -84,6 +126,10 @@ class Era(NamedTuple):
     def kind(self) -> items.MeasurementClass | None:
         return items.MEASUREMENT_CLASSES.get(self.value("measurement_class") or "")
 
+    @property
+    def is_mhhs(self) -> bool:
+        return self.value(items.MODE) == items.MHHS
+
     def party(self, name: str) -> PartyId | None:
         """The supplier or an agent, in the role that it fills here."""
         if name == "supplier":
@@ -91,18 +137,23 @@ class Era(NamedTuple):
         agent = self.values.get(name)
         if not (agent and agent.value):
             return None
+        if name == "data_service" or agent.qualifier == UNMETERED_SUPPLIES_OPERATOR:
+            return PartyId(agent.value, agent.qualifier or "")
         kind = self.kind or items.MeasurementClass("", half_hourly=agent.qualifier == "H")
         return PartyId(agent.value, items.role_of(name, kind))
 
     def lacks(self) -> list[str]:
-        """The dated items still needed before an Energisation Status (A24)."""
+        """The dated items still needed before an Energisation Status (A24), or under MHHS
+        before the point can trade (A46)."""
         kind = self.kind
         needed = _NEEDED_IF_NHH if kind and not kind.half_hourly else _NEEDED
+        needed = _NEEDED_IF_MHHS if self.is_mhhs else needed
         return [name for name in needed if not self.value(name)]
 
 
 _NEEDED = [n for n, i in items.DATED.items() if i.need in (items.Need.CREATE, items.Need.TRADE)]
 _NEEDED_IF_NHH = [n for n, i in items.DATED.items() if i.need is not items.Need.OPTIONAL]
+_NEEDED_IF_MHHS = [*(n for n in _NEEDED if n not in items.LEGACY_ONLY), "data_service"]
 _OF_REGISTRATION = frozenset(items.OF_REGISTRATION)
 
 
@@ -132,6 +183,7 @@ class Timeline:
     meters: tuple[Meter, ...] = ()
     # The points that name this one as their primary. They hold the link; this only reflects it.
     secondaries: tuple[str, ...] = field(default=(), compare=False)
+    proposals: tuple[Proposal, ...] = ()
 
     @classmethod
     def from_eras(
@@ -142,6 +194,7 @@ class Timeline:
         registrations: Iterable[Registration] = (),
         meters: Iterable[Meter] = (),
         secondaries: Iterable[str] = (),
+        proposals: Iterable[Proposal] = (),
     ) -> "Timeline":
         """The inverse of `eras`, from each era's values in date order."""
         values: dict[str, tuple[Dated, ...]] = {}
@@ -159,7 +212,27 @@ class Timeline:
             tuple(sorted(registrations, key=registration_key)),
             tuple(sorted(meters, key=meter_key)),
             tuple(sorted(secondaries)),
+            tuple(sorted(proposals)),
         )
+
+    @property
+    def mhhs(self) -> Sequence[tuple[date, date]]:
+        """Its periods under MHHS. An imported point may have `mhhs_from` and no mode."""
+        modes, migration = self.values.get(items.MODE, ()), self.details.get("mhhs_from")
+        periods: list[tuple[date, date]] = []
+        for start, mode, *_ in (*modes, (migration, items.MHHS)) if migration else modes:
+            is_open = bool(periods) and periods[-1][1] == OPEN
+            if mode == items.MHHS and not is_open:
+                periods.append((start, OPEN))
+            elif mode != items.MHHS and is_open:
+                periods[-1] = periods[-1][0], start
+        return periods
+
+    def is_mhhs(self, day: date) -> bool:
+        return any(start <= day < end for start, end in self.mhhs)
+
+    def has_legacy_day(self, start: date, end: date) -> bool:
+        return start < end and not any(first <= start and end <= last for first, last in self.mhhs)
 
     @cached_property
     def secured(self) -> Sequence[Registration]:
@@ -206,7 +279,7 @@ class Timeline:
         accepted, even if its date is still to come (A46)."""
         if self.details.get("disconnection_date", OPEN) <= today:
             return Status.DISCONNECTED
-        if "energisation_status" in self.values:
+        if "energisation_status" in self.values and "awaits_agents" not in self.details:
             return Status.TRADED
         return Status.REGISTERED if self.secured else Status.NEW
 
@@ -219,7 +292,8 @@ class Timeline:
         era = self.era_on(day)
         if not (era and era.registration):
             return Status.NEW
-        return Status.TRADED if era.value("energisation_status") else Status.REGISTERED
+        is_traded = era.value("energisation_status") and "awaits_agents" not in self.details
+        return Status.TRADED if is_traded else Status.REGISTERED
 
     def meters_on(self, day: date) -> list[Meter]:
         """The meters in place on a day, each under that day's asset provider."""

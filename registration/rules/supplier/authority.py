@@ -2,6 +2,7 @@
 
 from registration import codes
 from registration.processes.supplier import Facts
+from registration.rules import wording
 from registration.rules.supplier.book import BOOK
 from smrs.core.working_days import DAY
 from smrs.register import items
@@ -10,6 +11,7 @@ from smrs.register.timeline import Standing
 rule = BOOK.rule
 
 _OTHERS_ITEMS = [name for name, item in items.ITEMS.items() if item.owner != items.Owner.SUPPLIER]
+_OTHERS_ITEMS += items.MHHS_ONLY
 
 
 @rule("SUP-201", "BSCP501 4.2", "3")
@@ -93,6 +95,8 @@ def change_is_before_the_next_supplier(facts: Facts) -> str | None:
 def items_are_the_suppliers(facts: Facts, name: str) -> str | None:
     """A supplier sets only the items that BSCP501 4.1 gives it."""
     item = items.ITEMS[name]
+    if name in items.MHHS_ONLY:
+        return f"A {item.label} is appointed through the DIP."
     return f"{item.label} is for the {item.owner.value} to set."
 
 
@@ -107,8 +111,6 @@ def point_is_not_disconnected(facts: Facts) -> str | None:
 
 @rule("SUP-211", "REC Schedule 27 5.2", "62", is_additional=True)
 def point_is_legacy(facts: Facts) -> str | None:
-    """No change is dated on or after the point's migration to MHHS."""
-    migration = facts.after and facts.after.details.get("mhhs_from")
-    if migration and facts.days[-1] >= migration:
-        return f"The point is under MHHS from {migration}. Send the change through the DIP."
-    return None
+    """No change is dated on a day when the point is under MHHS."""
+    period = wording.under_mhhs(facts.after, facts.days)
+    return period and f"{period} Send the change through the DIP."

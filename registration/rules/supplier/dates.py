@@ -38,7 +38,8 @@ def date_is_not_before_the_current_value(facts: Facts, name: str) -> str | None:
     corrects it."""
     if facts.before and facts.registration and (change := facts.changes.get(name)):
         for held in reversed(facts.before.values_in(name, facts.registration)):
-            if change.start < held.start <= facts.context.today:
+            is_later = change.start < held.start <= facts.context.today
+            if is_later and not facts.before.is_mhhs(held.start):
                 return (
                     f"{items.DATED[name].label} from {change.start} is earlier than the value now"
                     f" in force, from {held.start}. {_AMEND}"
