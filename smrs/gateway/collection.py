@@ -10,9 +10,10 @@ from smrs.core import clock, db, text
 from smrs.core.errors import Refused, printable
 from smrs.core.work import Report
 from smrs.gateway import folders, intake, receipt_table
+from smrs.gateway.dip import arrays
 from smrs.gateway.flows import envelopes, reader
 from smrs.gateway.models import InboundFile, Sighting
-from smrs.parties.identity import CSS
+from smrs.parties.identity import CSS, DIP
 
 TIME_TO_FINISH = timedelta(minutes=5)
 # No outage lasts this long. An older time was zeroed in a copy, and would change verdicts.
@@ -68,8 +69,8 @@ def _take(path: Path) -> InboundFile | None:
         status = os.fstat(stream.fileno())
         arrived_at = arrival(status.st_mtime, now)
         key = hashlib.sha256(repr((path, status.st_size, status.st_mtime_ns)).encode()).hexdigest()
-        is_css = intake.looks_like_css(stream)
-        if not (_ends_whole(stream) if is_css else _is_finished(stream)):
+        sender = DIP if arrays.is_one(stream) else CSS if intake.looks_like_css(stream) else None
+        if not {DIP: arrays.seems_whole, CSS: _ends_whole, None: _is_finished}[sender](stream):
             # A modification time in our future would otherwise never grow five minutes old.
             sighting, _ = Sighting.objects.get_or_create(key=key, defaults={"seen_at": arrived_at})
             arrived_at = sighting.seen_at
@@ -77,11 +78,8 @@ def _take(path: Path) -> InboundFile | None:
                 return None
         if not os.access(path.parent, os.W_OK):  # Else it would be stored again at every pass.
             raise PermissionError(0, "its folder is not writable")
-        file = intake.store(
-            stream,
-            intake.Arrival(path.name, "gateway", arrived_at, CSS if is_css else None),
-            now=now,
-        )
+        whole = intake.Arrival(path.name, "gateway", arrived_at, sender)
+        file, *_ = [intake.store(*part, now=now) for part in intake.parts(stream, whole)]
     path.unlink()
     Sighting.objects.filter(key=key).delete()
     return file

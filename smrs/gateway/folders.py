@@ -23,7 +23,8 @@ def _drafts() -> Path:
 def make() -> None:
     # Customers' data passes through, so others are shut out. The gateway may join our group.
     Path(settings.SMRS_GATEWAY).mkdir(mode=0o750, parents=True, exist_ok=True)
-    for folder in inbound(), outbound(), outbound("css"), outbound("advice"), _drafts():
+    routes = "dtn", "css", "dip", "dip-status", "advice"
+    for folder in inbound(), *map(outbound, routes), _drafts():
         folder.mkdir(parents=True, exist_ok=True)
 
 

@@ -2,7 +2,8 @@
 
 import hashlib
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import IO
 
@@ -12,14 +13,15 @@ from smrs.cases import usecases as cases
 from smrs.core import db, queries, text
 from smrs.core.errors import Refused, printable, quoted
 from smrs.gateway import blobs, receipt_table
+from smrs.gateway.dip import arrays, sorting
 from smrs.gateway.flows import envelopes, reader
 from smrs.gateway.flows.catalogue import BY_NAME
 from smrs.gateway.flows.envelopes import Header
 from smrs.gateway.flows.layout import Flow
 from smrs.gateway.handlers import HANDLERS
-from smrs.gateway.messages import CSS_MESSAGES, DELIVERY_RECEIPTS, DISTRIBUTORS_FILE
+from smrs.gateway.messages import CSS_MESSAGES, DELIVERY_RECEIPTS, DIP_MESSAGES, DISTRIBUTORS_FILE
 from smrs.gateway.models import InboundFile
-from smrs.parties.identity import CSS, DISTRIBUTOR, SMRA, PartyId
+from smrs.parties.identity import CSS, DIP, DISTRIBUTOR, SMRA, PartyId
 from smrs.parties.models import Distributor
 
 Status, Refusal = InboundFile.Status, InboundFile.Refusal
@@ -35,6 +37,7 @@ class Arrival:
     sender: PartyId | None = None
     distributor: Distributor | None = None
     entered_by_id: int | None = None
+    occasion: str = ""  # Sets it apart from the same bytes, where the route finds repeats itself.
 
 
 def header_of(stream: IO[bytes]) -> Header | None:
@@ -43,6 +46,15 @@ def header_of(stream: IO[bytes]) -> Header | None:
         return reader.read(text.lines(stream))[0]
     except Refused:
         return None
+
+
+def parts(stream: IO[bytes], arrival: Arrival) -> Iterator[tuple[IO[bytes], Arrival]]:
+    """What to take a file in as. Only the DIP's may be for several distributors at once."""
+    if arrival.sender != DIP or arrival.distributor:
+        yield stream, arrival
+        return
+    for distributor, part in sorting.parts(stream):
+        yield part, replace(arrival, distributor=distributor)
 
 
 def inspect(stream: IO[bytes], arrival: Arrival) -> InboundFile:
@@ -80,7 +92,8 @@ def _check(stream: IO[bytes], arrival: Arrival) -> InboundFile:
         if not file.flow:
             _salvage_address(file, stream, arrival)
         return _refuse(file, Refusal.UNREADABLE, unreadable.details or [unreadable.summary])
-    file.digest = _digest(stream, f"{file.distributor} {kind}" if kind else "")
+    context = f"{file.distributor} {kind}" if kind else ""
+    file.digest = _digest(stream, context + arrival.occasion, is_array=kind == DIP_MESSAGES)
     _mark_if_duplicate(file)
     return file
 
@@ -124,6 +137,8 @@ def _other_kind(stream: IO[bytes], arrival: Arrival) -> str | None:
     """Which kind of file this is, if it is no flow. Those name no sender, so the route must."""
     if arrival.sender == CSS:
         return CSS_MESSAGES
+    if arrival.sender == DIP:
+        return DIP_MESSAGES
     # Receipts are the network's word, so no party may send them.
     if not arrival.sender and receipt_table.is_one(stream):
         return DELIVERY_RECEIPTS
@@ -153,13 +168,16 @@ def _address_other(
     return None
 
 
-def _digest(stream: IO[bytes], context: str) -> str:
+def _digest(stream: IO[bytes], context: str, *, is_array: bool = False) -> str:
     """Of a text file's records, so that the same file with other line ends is still a duplicate."""
     digest = hashlib.sha256(context.encode())
     stream.seek(0)
     is_workbook = stream.read(2) == b"PK"
     stream.seek(0)
-    if is_workbook:
+    if is_array:  # It may be one very long line.
+        for message in arrays.messages(stream):
+            digest.update(message.replace("\r", "").encode())
+    elif is_workbook:
         while data := stream.read(1 << 20):
             digest.update(data)
     else:

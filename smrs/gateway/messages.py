@@ -8,12 +8,13 @@ from smrs.parties.identity import PartyId
 # What stands for the flow's name in inbound files that are no flow.
 DISTRIBUTORS_FILE = "LDSO"
 CSS_MESSAGES = "CSS"
+DIP_MESSAGES = "DIP"
 DELIVERY_RECEIPTS = "RCPT"
 
 
 class Message(NamedTuple):
     """One instruction of a flow, as records made by `Group.write`. For CSS, `flow` is the
-    message type and the one record is its data as JSON."""
+    message type and the one record is its data as JSON. For the DIP, see `dip.messages`."""
 
     recipient: PartyId
     flow: str

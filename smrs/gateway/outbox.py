@@ -5,9 +5,10 @@ from datetime import date
 
 from smrs.core import db
 from smrs.gateway.css import outbound
+from smrs.gateway.dip import outbound as dip
 from smrs.gateway.messages import Entry
 from smrs.gateway.models import InboundFile, Notice, WaitingNotice
-from smrs.parties.identity import CSS
+from smrs.parties.identity import CSS, DIP
 from smrs.parties.models import Distributor
 
 __all__ = ["Entry", "add"]
@@ -27,10 +28,12 @@ def add(
 ) -> list[int]:
     """Call this with the points locked: the ids taken here are each recipient's order.
 
-    Returns the ids of the notices, which are the entries that are not for CSS.
+    Returns the ids of the notices, which are the entries that are for neither CSS nor the DIP.
     """
     for_css = [entry for entry in entries if entry.message.recipient == CSS]
-    entries = [entry for entry in entries if entry.message.recipient != CSS]
+    for_dip = [entry for entry in entries if entry.message.recipient == DIP]
+    entries = [entry for entry in entries if entry.message.recipient not in (CSS, DIP)]
+    dip.add(distributor, for_dip, inbound_file.pk if inbound_file else None)
     outbound.add(distributor, for_css, inbound_file.pk if inbound_file else None)
     cause = db.line(receipt_day, inbound_file and inbound_file.pk, is_refresh)
     notices, waiting, ids = [], [], db.reserve_ids(Notice, len(entries))

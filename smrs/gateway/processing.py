@@ -4,6 +4,7 @@ import logging
 from datetime import datetime, timedelta
 
 from django.db import OperationalError
+from django.db.models import QuerySet
 
 from smrs.cases import usecases as cases
 from smrs.core import clock, db, queries, work
@@ -11,20 +12,29 @@ from smrs.core.errors import Refused
 from smrs.core.progress import Progress, no_progress
 from smrs.core.work import Report
 from smrs.gateway.handlers import HANDLERS
+from smrs.gateway.messages import DIP_MESSAGES
 from smrs.gateway.models import InboundFile
 
 logger = logging.getLogger(__name__)
 
+DIP_STEP = "dip-in"
 RETRY_AFTER = timedelta(minutes=5)
 _UNFINISHED = [InboundFile.Status.WAITING, InboundFile.Status.HELD]
 
 
 def process_due(*, bulk: bool = False) -> Report:
     """Every file starts in the ordinary queue. Its handler may move it to the bulk one."""
+    return _process_all(InboundFile.objects.exclude(flow=DIP_MESSAGES), bulk=bulk)
+
+
+def process_dip() -> Report:
+    """The DIP's files have a queue of their own, so that its backlog delays no flow."""
+    return _process_all(InboundFile.objects.filter(flow=DIP_MESSAGES), bulk=False)
+
+
+def _process_all(files: QuerySet[InboundFile], *, bulk: bool) -> Report:
     report = Report()
-    queue = InboundFile.objects.filter(status__in=_UNFINISHED, is_bulk=bulk).order_by(
-        "arrived_at", "id"
-    )
+    queue = files.filter(status__in=_UNFINISHED, is_bulk=bulk).order_by("arrived_at", "id")
     for file in {(one.distributor_id, one.sender): one for one in queue}.values():
         process_sender(file, report, wait=False, bulk=bulk)
     return report
@@ -71,7 +81,8 @@ def retry(file: InboundFile, *, now: datetime) -> None:
     failed = InboundFile.objects.filter(pk=file.pk, status__in=_UNFINISHED).exclude(retry_at=None)
     if not failed.update(retry_at=now):
         raise Refused(f"{file} is not waiting to be tried again.")
-    work.wake("bulk" if file.is_bulk else "process")
+    ordinary = DIP_STEP if file.flow == DIP_MESSAGES else "process"
+    work.wake("bulk" if file.is_bulk else ordinary)
 
 
 def summary(file: InboundFile) -> str:

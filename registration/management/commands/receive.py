@@ -9,7 +9,7 @@ from django.core.management.base import CommandParser
 
 from registration import outcomes, preview
 from smrs.core import clock, commands
-from smrs.core.errors import FAULTS_SHOWN, BadValue, Refused, counted
+from smrs.core.errors import FAULTS_SHOWN, Refused, counted
 from smrs.core.work import Report
 from smrs.gateway import intake, processing
 from smrs.gateway.handlers import HANDLERS, Touched
@@ -17,7 +17,7 @@ from smrs.gateway.messages import Message
 from smrs.gateway.models import InboundFile
 from smrs.parties import queries
 from smrs.parties.commands import add_distributor_argument
-from smrs.parties.identity import CSS, PartyId
+from smrs.parties.identity import CSS, DIP, PartyId
 
 Status = InboundFile.Status
 
@@ -26,7 +26,7 @@ def _sender(text: str) -> PartyId:
     if text.upper() == "CSS":
         return CSS
     if text.upper() == "DIP":
-        raise BadValue("is not a sender that the service takes")
+        return DIP
     return PartyId.parse(text)
 
 
@@ -39,7 +39,7 @@ class Command(commands.Command):
             "--from",
             dest="sender",
             type=commands.argument(_sender),
-            metavar="PARTY|CSS",
+            metavar="PARTY|CSS|DIP",
             help="who sent it. A flow file names its own sender",
         )
         parser.add_argument("--dry-run", action="store_true", help="show what would happen")
@@ -55,7 +55,8 @@ class Command(commands.Command):
             )
             try:
                 with commands.open_input(path) as stream:
-                    (self._preview if args.dry_run else self._receive)(stream, arrival, args.json)
+                    for part in intake.parts(stream, arrival):
+                        (self._preview if args.dry_run else self._receive)(*part, args.json)
             except Refused as refusal:
                 refusals.append(str(refusal))
         if refusals:

@@ -1,0 +1,1 @@
+"""Messages from the Data Integration Platform, by file and by webhook."""

@@ -1,0 +1,12 @@
+from django.apps import AppConfig
+
+
+class DipConfig(AppConfig):
+    name = "smrs.gateway.dip"
+    verbose_name = "Data Integration Platform"
+
+    def ready(self) -> None:
+        from smrs.core import work
+        from smrs.gateway.dip import sending
+
+        work.register(work.Step(sending.STEP, sending.send, 87, "dip"))

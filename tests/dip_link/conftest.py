@@ -1,0 +1,28 @@
+import pytest
+
+from registration.channels import dip as channel
+from smrs.gateway.dip import gaps
+from tests import factories
+from tests.dip_link import link
+
+
+@pytest.fixture
+def points(service, monkeypatch):
+    """Three points, with `link.Channel` in place of the MHHS interfaces."""
+    for name in "faults", "instruction", "replies", "pairs":
+        monkeypatch.setattr(channel, name, getattr(link.Channel, name))
+    service.import_rows(*(factories.row(number) for number in (1, 2, 3)))
+    return service
+
+
+@pytest.fixture
+def items(monkeypatch):
+    """What the register holds for gaps, by MPAN. `items["asked"]` lists each request."""
+    held = {"asked": []}
+
+    def source(distributor, mpans):
+        held["asked"].append(sorted(mpans))
+        return {mpan: held.get(mpan, {}) for mpan in mpans}
+
+    monkeypatch.setattr(gaps, "SOURCES", [source])
+    return held
