@@ -21,6 +21,8 @@ class RegistrationConfig(AppConfig):
         from registration.bulk import route as bulk
         from registration.channels import as_json, d0205, distributor_file, others
         from registration.css import setup as css
+        from registration.dip import setup as dip
+        from registration.mhhs import setup as mhhs
         from registration.quality import surveys
         from registration.sandbox import scenes
         from registration.uploads import usecases as uploads
@@ -35,17 +37,21 @@ class RegistrationConfig(AppConfig):
         for twin in as_json.CHANNELS:
             files.JSON_ROUTES[twin.flow] = replace(files.ROUTES[twin.flow], channel=twin)
         css.install()
+        dip.install()
+        mhhs.install()
         mdd_impact.install()
         meanings.install()
         parties.DISTRIBUTOR_CHECKS.append(distributor_ids.problem)
         work.register(
-            work.Step("due", processor.catch_up, 40, "schedule", then=("replay", "dispatch", "css"))
+            work.Step(
+                "due", processor.catch_up, 40, "schedule", then=("replay", "dispatch", "css", "dip")
+            )
         )
         work.register(work.Step("watch", watch.prompt, 90, "schedule", is_slow=True))
         work.register(work.Step(surveys.STEP, surveys.make_due, 210, "bulk", is_slow=True))
         scenes.SCENES.append(demo.scene)
         pages.OWN_PAGES[amendments.CASE_PREFIX] = self.get_model("Amendment")
-        sending = ("replay", "settle", "dispatch", "css")
+        sending = ("replay", "settle", "dispatch", "css", "dip")
         work.register(work.Step(amendments.STEP, amendments.carry_on, 98, "bulk", then=sending))
         work.register(
             work.Step(uploads.STEP, uploads.carry_on, 97, "bulk", then=("process", *sending))

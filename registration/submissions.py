@@ -108,6 +108,7 @@ def carry_out(draft: Draft) -> InboundFile:
     files.process(draft.file, no_progress)
     work.wake("dispatch")
     work.wake("css")
+    work.wake("dip")
     return draft.file
 
 

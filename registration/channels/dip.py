@@ -191,7 +191,7 @@ def _read(message: Inbound, found: list[Fault]) -> Any:
 
 
 def _meter_report(event: str, blocks: Blocks, common: Mapping[str, Any]) -> MeterReport:
-    reported = blocks.get("B906") or blocks.get("B906a") or {}
+    reported = blocks.get("B906") or {}
     fields, removal, display = reported.get("existingMeter"), blocks.get("B039"), blocks.get("B030")
     meter = fields and Meter(
         fields["meterID"],

@@ -136,16 +136,16 @@ BLOCKS: dict[str, Shape] = {
         "traditionalFallBackReadFrequency?": _one_of(*"WFMQSAx"),
     },
     "B906": {"existingMeter": _METER, "historyMAP": _PROVIDERS},
-    "B906a": {"existingMeter": _METER, "historyMAP?": _PROVIDERS},
 }
+_UPDATED_METER = {"existingMeter": _METER, "historyMAP?": _PROVIDERS}
 # The blocks of each event that we take.
 EVENTS: dict[str, dict[str, str]] = {
     "IF-005": {
         "[MeterInstall]": "B906 B030?",
         "[MeterRemoval]": "B039",
         "[MeterExchange]": "B906 B039 B030?",
-        "[MeterUpdate]": "B906a B039? B030?",
-        "[MeterHistoryUpdate]": "B906a B039?",
+        "[MeterUpdate]": "B906 B039? B030?",
+        "[MeterHistoryUpdate]": "B906 B039?",
     },
     "IF-007": {"[EnergisationStatusChange]": "B025", "[EnergisationStatusFailure]": "B040"},
     "IF-031": {"[MSApp]": "B013? B070", "[DSApp]": "B013? B071"},
@@ -158,7 +158,8 @@ EVENTS: dict[str, dict[str, str]] = {
 
 
 def shape_of(interface: str, event: str) -> Shape:
-    return {name: BLOCKS[name.rstrip("?")] for name in EVENTS[interface][event].split()}
+    shape = {name: BLOCKS[name.rstrip("?")] for name in EVENTS[interface][event].split()}
+    return shape | {"B906": _UPDATED_METER} if "B906" in shape and "Update" in event else shape
 
 
 def read(shape: Any, given: Any, faults: list[Fault], place: str = "CustomBlock") -> Any:

@@ -7,5 +7,7 @@ from smrs.core import work
 
 def install() -> None:
     files.register(inbound.Route(inbound.Messages()))
-    work.register(work.Step("replay", inbound.retry, 30, "schedule", then=("dispatch", "css")))
+    work.register(
+        work.Step("replay", inbound.retry, 30, "schedule", then=("dispatch", "css", "dip"))
+    )
     work.register(work.Step("missing", missing.watch, 88, "schedule", is_slow=True))

@@ -4,6 +4,7 @@ from registration.rules import (  # noqa: F401
     amendment,
     css,
     dcc,
+    dip_link,
     distributor,
     green_deal,
     meters,

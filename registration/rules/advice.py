@@ -24,6 +24,9 @@ _NOT_ADMITTED = "Ask the service to admit you as a supplier, then send it again 
 
 # fmt: off
 ADVICE = mhhs_codes.ADVICE | {
+    "LNK-101": "Correct each field named, and send the message again.",
+    "LNK-201": "Nothing, if it is the same message. Give a new message a new reference.",
+    "LNK-202": _KNOWN_MPAN,
     "SUP-101": _WELL_FORMED,
     "SUP-102": "Send it again with its instruction number, type, MPAN and Supply Start Date.",
     "SUP-103": "Include at least one item to change, with its date.",

@@ -17,7 +17,7 @@ from smrs.core import db
 from smrs.core.periods import Quarter
 from smrs.core.working_days import DAY
 from smrs.gateway import uncollected
-from smrs.gateway.messages import DISTRIBUTORS_FILE
+from smrs.gateway.messages import DIP_MESSAGES, DISTRIBUTORS_FILE
 from smrs.gateway.models import InboundFile, Notice, OutboundFile, Output, WaitingNotice
 from smrs.parties.models import Distributor, Party
 from smrs.register.models import Change
@@ -29,6 +29,7 @@ _REACHES = {
     "D0324": (Audience.OTHERS,),
     "D0350": (Audience.OTHERS,),
     "D0386": (Audience.SUPPLIERS,),
+    DIP_MESSAGES: (),
 }
 _Found = Iterator[tuple[date, Audience, Work]]
 
@@ -105,7 +106,7 @@ def arrivals(
     """How many files came for each day, and how many instructions are known to be in them."""
     stored = InboundFile.objects.filter(
         distributor=distributor, receipt_day__range=(quarter.first_day, quarter.last_day)
-    )
+    ).exclude(flow=DIP_MESSAGES)
     rows = stored.values_list("receipt_day").annotate(Count("id"), Sum("received"))
     found = {day: (count, instructions) for day, count, instructions in rows}
     for one in uncollected.files_for(distributor, now):

@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import IO, NamedTuple
 
 from smrs.gateway import collection, intake
+from smrs.gateway.dip import arrays
 from smrs.gateway.messages import CSS_MESSAGES
 from smrs.parties.models import Distributor
 
@@ -32,6 +33,8 @@ def files_for(distributor: Distributor, now: datetime) -> Iterator[Lying]:
 
 
 def _flow_for(distributor: Distributor, stream: IO[bytes]) -> str | None:
+    if arrays.is_one(stream):
+        return None  # The DIP's messages count in no service level.
     if intake.looks_like_css(stream):
         first = re.search(rb"\b([0-9]{2})[0-9]{11}\b", stream.read(1 << 16))
         is_its_own = first and first[1].decode() == distributor.short_code

@@ -23,6 +23,7 @@ WEB_OPTIONS = (
 )
 _TIME_TO_STOP = 15
 _PR_SET_PDEATHSIG = 1
+_DIP_QUEUES = "dip,dip-in"
 _SLOW_QUEUES = "full-refresh,reports"
 
 
@@ -47,9 +48,14 @@ def serve(listener: socket.socket, on_ready: Callable[[str], None]) -> None:
             *WEB_OPTIONS,
             "smrs.site.wsgi",
         ],
-        "worker": [*worker, "--concurrency=2", f"--exclude-queues=bulk,{_SLOW_QUEUES}"],
+        "worker": [
+            *worker,
+            "--concurrency=2",
+            f"--exclude-queues=bulk,{_DIP_QUEUES},{_SLOW_QUEUES}",
+        ],
         # Their own processes, so that long work can never occupy all of the first's.
         "bulk worker": [*worker, "--concurrency=1", "--queues=bulk", "--hostname=bulk@%h"],
+        "DIP worker": [*worker, "--concurrency=2", f"--queues={_DIP_QUEUES}", "--hostname=dip@%h"],
         "slow worker": [
             *worker,
             "--concurrency=2",

@@ -16,6 +16,7 @@ SMRS_APPS = [
     "smrs.cases",
     "smrs.register",
     "smrs.gateway",
+    "smrs.gateway.dip",
     "smrs.desk",
     "mdd",
     "registration",

@@ -103,7 +103,7 @@ def _updated(was: Meter, rows: Sequence[Meter]) -> tuple[str, dip_format.Block]:
     now = rows[0]
     new_serial = now.serial_number if now.serial_number != was.serial_number else None
     meter = now._replace(serial_number=was.serial_number)
-    blocks = {"B906a": dip_format.reported_meter(meter, _providers(rows), new_serial)}
+    blocks = {"B906": dip_format.reported_meter(meter, _providers(rows), new_serial)}
     if was.removal_date:
         return "MeterHistoryUpdate", blocks | dip_format.removed_meter(meter[0], now.removal_date)
     return "MeterUpdate", blocks

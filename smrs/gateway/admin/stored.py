@@ -10,7 +10,7 @@ from smrs.core.admin import Context, ReadOnlyAdmin
 from smrs.core.downloads import attachment
 from smrs.gateway import blobs, excerpts
 from smrs.gateway.flows.catalogue import BY_NAME
-from smrs.gateway.messages import CSS_MESSAGES, DELIVERY_RECEIPTS, DISTRIBUTORS_FILE
+from smrs.gateway.messages import CSS_MESSAGES, DELIVERY_RECEIPTS, DIP_MESSAGES, DISTRIBUTORS_FILE
 
 _LEAD_IN = 3
 
@@ -25,6 +25,7 @@ def text_context(request: HttpRequest, blob_id: int, **how: Any) -> Context:
 _OTHER_TITLES = {
     DISTRIBUTORS_FILE: "The distributor's file",
     CSS_MESSAGES: "Messages from CSS",
+    DIP_MESSAGES: "Messages from the DIP",
     DELIVERY_RECEIPTS: "Delivery receipts",
 }
 

@@ -6,357 +6,472 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('parties', '0011_json_writes'),
-        ('register', '0008_audit_indexes'),
+        ("parties", "0011_json_writes"),
+        ("register", "0008_audit_indexes"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='HistoricalProposal',
+            name="HistoricalProposal",
             fields=[
-                ('id', models.BigIntegerField(auto_created=True, blank=True, verbose_name='ID')),
-                ('number', models.IntegerField()),
-                ('service', models.CharField(max_length=14)),
-                ('provider', models.CharField(max_length=4)),
-                ('provider_type', models.CharField(max_length=1)),
-                ('start', models.DateField()),
-                ('scenario', models.CharField(max_length=3)),
-                ('supplier', models.CharField(max_length=4)),
-                ('supply_start_date', models.DateField()),
-                ('stage', models.CharField(choices=[('proposed', 'proposed'), ('accepted', 'accepted'), ('firm', 'firm'), ('rejected', 'rejected'), ('lapsed', 'lapsed')], max_length=8)),
-                ('lapses_on', models.DateField(blank=True, null=True)),
-                ('outcome', models.CharField(blank=True, max_length=200, null=True)),
-                ('correlation', models.CharField(blank=True, max_length=60, null=True)),
-                ('contract', models.CharField(blank=True, max_length=50, null=True)),
-                ('smdr', models.CharField(blank=True, max_length=4, null=True, verbose_name='SMDR')),
-                ('smdr_from', models.DateField(blank=True, null=True, verbose_name='SMDR from')),
-                ('consent', models.CharField(blank=True, max_length=1, null=True)),
-                ('domestic', models.CharField(blank=True, max_length=1, null=True)),
-                ('read_frequency', models.CharField(blank=True, max_length=1, null=True)),
-                ('history_user_id', models.BigIntegerField(null=True)),
-                ('history_id', models.BigAutoField(editable=False, primary_key=True, serialize=False)),
-                ('history_date', models.DateTimeField()),
-                ('history_change_reason', models.TextField(null=True)),
-                ('history_type', models.CharField(choices=[('+', 'Created'), ('~', 'Changed'), ('-', 'Deleted')], max_length=1)),
+                ("id", models.BigIntegerField(auto_created=True, blank=True, verbose_name="ID")),
+                ("number", models.IntegerField()),
+                ("service", models.CharField(max_length=14)),
+                ("provider", models.CharField(max_length=4)),
+                ("provider_type", models.CharField(max_length=1)),
+                ("start", models.DateField()),
+                ("scenario", models.CharField(max_length=3)),
+                ("supplier", models.CharField(max_length=4)),
+                ("supply_start_date", models.DateField()),
+                (
+                    "stage",
+                    models.CharField(
+                        choices=[
+                            ("proposed", "proposed"),
+                            ("accepted", "accepted"),
+                            ("firm", "firm"),
+                            ("rejected", "rejected"),
+                            ("lapsed", "lapsed"),
+                        ],
+                        max_length=8,
+                    ),
+                ),
+                ("lapses_on", models.DateField(blank=True, null=True)),
+                ("outcome", models.CharField(blank=True, max_length=200, null=True)),
+                ("correlation", models.CharField(blank=True, max_length=60, null=True)),
+                ("contract", models.CharField(blank=True, max_length=50, null=True)),
+                (
+                    "smdr",
+                    models.CharField(blank=True, max_length=4, null=True, verbose_name="SMDR"),
+                ),
+                ("smdr_from", models.DateField(blank=True, null=True, verbose_name="SMDR from")),
+                ("consent", models.CharField(blank=True, max_length=1, null=True)),
+                ("domestic", models.CharField(blank=True, max_length=1, null=True)),
+                ("read_frequency", models.CharField(blank=True, max_length=1, null=True)),
+                ("history_user_id", models.BigIntegerField(null=True)),
+                (
+                    "history_id",
+                    models.BigAutoField(editable=False, primary_key=True, serialize=False),
+                ),
+                ("history_date", models.DateTimeField()),
+                ("history_change_reason", models.TextField(null=True)),
+                (
+                    "history_type",
+                    models.CharField(
+                        choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'historical proposed appointment',
-                'verbose_name_plural': 'historical proposed appointments',
-                'ordering': ('-history_date', '-history_id'),
-                'get_latest_by': ('history_date', 'history_id'),
+                "verbose_name": "historical proposed appointment",
+                "verbose_name_plural": "historical proposed appointments",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
         migrations.CreateModel(
-            name='Proposal',
+            name="Proposal",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('number', models.IntegerField()),
-                ('service', models.CharField(max_length=14)),
-                ('provider', models.CharField(max_length=4)),
-                ('provider_type', models.CharField(max_length=1)),
-                ('start', models.DateField()),
-                ('scenario', models.CharField(max_length=3)),
-                ('supplier', models.CharField(max_length=4)),
-                ('supply_start_date', models.DateField()),
-                ('stage', models.CharField(choices=[('proposed', 'proposed'), ('accepted', 'accepted'), ('firm', 'firm'), ('rejected', 'rejected'), ('lapsed', 'lapsed')], max_length=8)),
-                ('lapses_on', models.DateField(blank=True, null=True)),
-                ('outcome', models.CharField(blank=True, max_length=200, null=True)),
-                ('correlation', models.CharField(blank=True, max_length=60, null=True)),
-                ('contract', models.CharField(blank=True, max_length=50, null=True)),
-                ('smdr', models.CharField(blank=True, max_length=4, null=True, verbose_name='SMDR')),
-                ('smdr_from', models.DateField(blank=True, null=True, verbose_name='SMDR from')),
-                ('consent', models.CharField(blank=True, max_length=1, null=True)),
-                ('domestic', models.CharField(blank=True, max_length=1, null=True)),
-                ('read_frequency', models.CharField(blank=True, max_length=1, null=True)),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("number", models.IntegerField()),
+                ("service", models.CharField(max_length=14)),
+                ("provider", models.CharField(max_length=4)),
+                ("provider_type", models.CharField(max_length=1)),
+                ("start", models.DateField()),
+                ("scenario", models.CharField(max_length=3)),
+                ("supplier", models.CharField(max_length=4)),
+                ("supply_start_date", models.DateField()),
+                (
+                    "stage",
+                    models.CharField(
+                        choices=[
+                            ("proposed", "proposed"),
+                            ("accepted", "accepted"),
+                            ("firm", "firm"),
+                            ("rejected", "rejected"),
+                            ("lapsed", "lapsed"),
+                        ],
+                        max_length=8,
+                    ),
+                ),
+                ("lapses_on", models.DateField(blank=True, null=True)),
+                ("outcome", models.CharField(blank=True, max_length=200, null=True)),
+                ("correlation", models.CharField(blank=True, max_length=60, null=True)),
+                ("contract", models.CharField(blank=True, max_length=50, null=True)),
+                (
+                    "smdr",
+                    models.CharField(blank=True, max_length=4, null=True, verbose_name="SMDR"),
+                ),
+                ("smdr_from", models.DateField(blank=True, null=True, verbose_name="SMDR from")),
+                ("consent", models.CharField(blank=True, max_length=1, null=True)),
+                ("domestic", models.CharField(blank=True, max_length=1, null=True)),
+                ("read_frequency", models.CharField(blank=True, max_length=1, null=True)),
             ],
             options={
-                'verbose_name': 'proposed appointment',
+                "verbose_name": "proposed appointment",
             },
         ),
         migrations.AddField(
-            model_name='era',
-            name='connection_type',
-            field=models.CharField(blank=True, max_length=1, null=True, verbose_name='Connection Type'),
+            model_name="era",
+            name="connection_type",
+            field=models.CharField(
+                blank=True, max_length=1, null=True, verbose_name="Connection Type"
+            ),
         ),
         migrations.AddField(
-            model_name='era',
-            name='connection_type_from',
+            model_name="era",
+            name="connection_type_from",
             field=models.DateField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='era',
-            name='connection_type_set_by',
+            model_name="era",
+            name="connection_type_set_by",
             field=models.BigIntegerField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='era',
-            name='data_service',
-            field=models.CharField(blank=True, max_length=4, null=True, verbose_name='Data Service'),
+            model_name="era",
+            name="data_service",
+            field=models.CharField(
+                blank=True, max_length=4, null=True, verbose_name="Data Service"
+            ),
         ),
         migrations.AddField(
-            model_name='era',
-            name='data_service_carried',
+            model_name="era",
+            name="data_service_carried",
             field=models.BooleanField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='era',
-            name='data_service_from',
+            model_name="era",
+            name="data_service_from",
             field=models.DateField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='era',
-            name='data_service_set_by',
+            model_name="era",
+            name="data_service_set_by",
             field=models.BigIntegerField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='era',
-            name='data_service_type',
-            field=models.CharField(blank=True, max_length=1, null=True, verbose_name='Data Service Type'),
+            model_name="era",
+            name="data_service_type",
+            field=models.CharField(
+                blank=True, max_length=1, null=True, verbose_name="Data Service Type"
+            ),
         ),
         migrations.AddField(
-            model_name='era',
-            name='domestic_premises',
-            field=models.CharField(blank=True, max_length=1, null=True, verbose_name='Domestic premises'),
+            model_name="era",
+            name="domestic_premises",
+            field=models.CharField(
+                blank=True, max_length=1, null=True, verbose_name="Domestic premises"
+            ),
         ),
         migrations.AddField(
-            model_name='era',
-            name='domestic_premises_from',
+            model_name="era",
+            name="domestic_premises_from",
             field=models.DateField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='era',
-            name='domestic_premises_set_by',
+            model_name="era",
+            name="domestic_premises_set_by",
             field=models.BigIntegerField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='era',
-            name='market_segment',
-            field=models.CharField(blank=True, max_length=1, null=True, verbose_name='Market Segment'),
+            model_name="era",
+            name="market_segment",
+            field=models.CharField(
+                blank=True, max_length=1, null=True, verbose_name="Market Segment"
+            ),
         ),
         migrations.AddField(
-            model_name='era',
-            name='market_segment_from',
+            model_name="era",
+            name="market_segment_from",
             field=models.DateField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='era',
-            name='market_segment_set_by',
+            model_name="era",
+            name="market_segment_set_by",
             field=models.BigIntegerField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='era',
-            name='settlement_mode',
-            field=models.CharField(blank=True, max_length=1, null=True, verbose_name='Settlement mode'),
+            model_name="era",
+            name="settlement_mode",
+            field=models.CharField(
+                blank=True, max_length=1, null=True, verbose_name="Settlement mode"
+            ),
         ),
         migrations.AddField(
-            model_name='era',
-            name='settlement_mode_from',
+            model_name="era",
+            name="settlement_mode_from",
             field=models.DateField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='era',
-            name='settlement_mode_set_by',
+            model_name="era",
+            name="settlement_mode_set_by",
             field=models.BigIntegerField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='era',
-            name='smdr',
-            field=models.CharField(blank=True, max_length=4, null=True, verbose_name='Smart Meter Data Retriever'),
+            model_name="era",
+            name="smdr",
+            field=models.CharField(
+                blank=True, max_length=4, null=True, verbose_name="Smart Meter Data Retriever"
+            ),
         ),
         migrations.AddField(
-            model_name='era',
-            name='smdr_carried',
+            model_name="era",
+            name="smdr_carried",
             field=models.BooleanField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='era',
-            name='smdr_from',
+            model_name="era",
+            name="smdr_from",
             field=models.DateField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='era',
-            name='smdr_set_by',
+            model_name="era",
+            name="smdr_set_by",
             field=models.BigIntegerField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='historicalera',
-            name='connection_type',
-            field=models.CharField(blank=True, max_length=1, null=True, verbose_name='Connection Type'),
+            model_name="historicalera",
+            name="connection_type",
+            field=models.CharField(
+                blank=True, max_length=1, null=True, verbose_name="Connection Type"
+            ),
         ),
         migrations.AddField(
-            model_name='historicalera',
-            name='connection_type_from',
+            model_name="historicalera",
+            name="connection_type_from",
             field=models.DateField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='historicalera',
-            name='connection_type_set_by',
+            model_name="historicalera",
+            name="connection_type_set_by",
             field=models.BigIntegerField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='historicalera',
-            name='data_service',
-            field=models.CharField(blank=True, max_length=4, null=True, verbose_name='Data Service'),
+            model_name="historicalera",
+            name="data_service",
+            field=models.CharField(
+                blank=True, max_length=4, null=True, verbose_name="Data Service"
+            ),
         ),
         migrations.AddField(
-            model_name='historicalera',
-            name='data_service_carried',
+            model_name="historicalera",
+            name="data_service_carried",
             field=models.BooleanField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='historicalera',
-            name='data_service_from',
+            model_name="historicalera",
+            name="data_service_from",
             field=models.DateField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='historicalera',
-            name='data_service_set_by',
+            model_name="historicalera",
+            name="data_service_set_by",
             field=models.BigIntegerField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='historicalera',
-            name='data_service_type',
-            field=models.CharField(blank=True, max_length=1, null=True, verbose_name='Data Service Type'),
+            model_name="historicalera",
+            name="data_service_type",
+            field=models.CharField(
+                blank=True, max_length=1, null=True, verbose_name="Data Service Type"
+            ),
         ),
         migrations.AddField(
-            model_name='historicalera',
-            name='domestic_premises',
-            field=models.CharField(blank=True, max_length=1, null=True, verbose_name='Domestic premises'),
+            model_name="historicalera",
+            name="domestic_premises",
+            field=models.CharField(
+                blank=True, max_length=1, null=True, verbose_name="Domestic premises"
+            ),
         ),
         migrations.AddField(
-            model_name='historicalera',
-            name='domestic_premises_from',
+            model_name="historicalera",
+            name="domestic_premises_from",
             field=models.DateField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='historicalera',
-            name='domestic_premises_set_by',
+            model_name="historicalera",
+            name="domestic_premises_set_by",
             field=models.BigIntegerField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='historicalera',
-            name='market_segment',
-            field=models.CharField(blank=True, max_length=1, null=True, verbose_name='Market Segment'),
+            model_name="historicalera",
+            name="market_segment",
+            field=models.CharField(
+                blank=True, max_length=1, null=True, verbose_name="Market Segment"
+            ),
         ),
         migrations.AddField(
-            model_name='historicalera',
-            name='market_segment_from',
+            model_name="historicalera",
+            name="market_segment_from",
             field=models.DateField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='historicalera',
-            name='market_segment_set_by',
+            model_name="historicalera",
+            name="market_segment_set_by",
             field=models.BigIntegerField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='historicalera',
-            name='settlement_mode',
-            field=models.CharField(blank=True, max_length=1, null=True, verbose_name='Settlement mode'),
+            model_name="historicalera",
+            name="settlement_mode",
+            field=models.CharField(
+                blank=True, max_length=1, null=True, verbose_name="Settlement mode"
+            ),
         ),
         migrations.AddField(
-            model_name='historicalera',
-            name='settlement_mode_from',
+            model_name="historicalera",
+            name="settlement_mode_from",
             field=models.DateField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='historicalera',
-            name='settlement_mode_set_by',
+            model_name="historicalera",
+            name="settlement_mode_set_by",
             field=models.BigIntegerField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='historicalera',
-            name='smdr',
-            field=models.CharField(blank=True, max_length=4, null=True, verbose_name='Smart Meter Data Retriever'),
+            model_name="historicalera",
+            name="smdr",
+            field=models.CharField(
+                blank=True, max_length=4, null=True, verbose_name="Smart Meter Data Retriever"
+            ),
         ),
         migrations.AddField(
-            model_name='historicalera',
-            name='smdr_carried',
+            model_name="historicalera",
+            name="smdr_carried",
             field=models.BooleanField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='historicalera',
-            name='smdr_from',
+            model_name="historicalera",
+            name="smdr_from",
             field=models.DateField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='historicalera',
-            name='smdr_set_by',
+            model_name="historicalera",
+            name="smdr_set_by",
             field=models.BigIntegerField(blank=True, null=True),
         ),
         migrations.AddField(
-            model_name='historicalmeter',
-            name='digits',
-            field=models.CharField(blank=True, max_length=2, null=True, verbose_name='Digits displayed'),
+            model_name="historicalmeter",
+            name="digits",
+            field=models.CharField(
+                blank=True, max_length=2, null=True, verbose_name="Digits displayed"
+            ),
         ),
         migrations.AddField(
-            model_name='historicalmeter',
-            name='esme_id',
-            field=models.CharField(blank=True, max_length=23, null=True, verbose_name="Smart meter's id"),
+            model_name="historicalmeter",
+            name="esme_id",
+            field=models.CharField(
+                blank=True, max_length=23, null=True, verbose_name="Smart meter's id"
+            ),
         ),
         migrations.AddField(
-            model_name='historicalmeter',
-            name='location',
-            field=models.CharField(blank=True, max_length=1, null=True, verbose_name='Meter location'),
+            model_name="historicalmeter",
+            name="location",
+            field=models.CharField(
+                blank=True, max_length=1, null=True, verbose_name="Meter location"
+            ),
         ),
         migrations.AddField(
-            model_name='historicalmeter',
-            name='make_and_type',
-            field=models.CharField(blank=True, max_length=60, null=True, verbose_name='Make and type'),
+            model_name="historicalmeter",
+            name="make_and_type",
+            field=models.CharField(
+                blank=True, max_length=60, null=True, verbose_name="Make and type"
+            ),
         ),
         migrations.AddField(
-            model_name='historicalmeteringpoint',
-            name='awaits_agents',
-            field=models.CharField(blank=True, max_length=1, null=True, verbose_name='Awaits its MHHS agents'),
+            model_name="historicalmeteringpoint",
+            name="awaits_agents",
+            field=models.CharField(
+                blank=True, max_length=1, null=True, verbose_name="Awaits its MHHS agents"
+            ),
         ),
         migrations.AddField(
-            model_name='meter',
-            name='digits',
-            field=models.CharField(blank=True, max_length=2, null=True, verbose_name='Digits displayed'),
+            model_name="meter",
+            name="digits",
+            field=models.CharField(
+                blank=True, max_length=2, null=True, verbose_name="Digits displayed"
+            ),
         ),
         migrations.AddField(
-            model_name='meter',
-            name='esme_id',
-            field=models.CharField(blank=True, max_length=23, null=True, verbose_name="Smart meter's id"),
+            model_name="meter",
+            name="esme_id",
+            field=models.CharField(
+                blank=True, max_length=23, null=True, verbose_name="Smart meter's id"
+            ),
         ),
         migrations.AddField(
-            model_name='meter',
-            name='location',
-            field=models.CharField(blank=True, max_length=1, null=True, verbose_name='Meter location'),
+            model_name="meter",
+            name="location",
+            field=models.CharField(
+                blank=True, max_length=1, null=True, verbose_name="Meter location"
+            ),
         ),
         migrations.AddField(
-            model_name='meter',
-            name='make_and_type',
-            field=models.CharField(blank=True, max_length=60, null=True, verbose_name='Make and type'),
+            model_name="meter",
+            name="make_and_type",
+            field=models.CharField(
+                blank=True, max_length=60, null=True, verbose_name="Make and type"
+            ),
         ),
         migrations.AddField(
-            model_name='meteringpoint',
-            name='awaits_agents',
-            field=models.CharField(blank=True, max_length=1, null=True, verbose_name='Awaits its MHHS agents'),
+            model_name="meteringpoint",
+            name="awaits_agents",
+            field=models.CharField(
+                blank=True, max_length=1, null=True, verbose_name="Awaits its MHHS agents"
+            ),
         ),
         migrations.AddIndex(
-            model_name='meteringpoint',
-            index=models.Index(condition=models.Q(('awaits_agents__isnull', False)), fields=['awaits_agents'], name='point_awaits_agents'),
+            model_name="meteringpoint",
+            index=models.Index(
+                condition=models.Q(("awaits_agents__isnull", False)),
+                fields=["awaits_agents"],
+                name="point_awaits_agents",
+            ),
         ),
         migrations.AddField(
-            model_name='historicalproposal',
-            name='change',
-            field=models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='register.change'),
+            model_name="historicalproposal",
+            name="change",
+            field=models.ForeignKey(
+                db_constraint=False,
+                db_index=False,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="register.change",
+            ),
         ),
         migrations.AddField(
-            model_name='historicalproposal',
-            name='point',
-            field=models.ForeignKey(blank=True, db_constraint=False, null=True, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='register.meteringpoint'),
+            model_name="historicalproposal",
+            name="point",
+            field=models.ForeignKey(
+                blank=True,
+                db_constraint=False,
+                null=True,
+                on_delete=django.db.models.deletion.DO_NOTHING,
+                related_name="+",
+                to="register.meteringpoint",
+            ),
         ),
         migrations.AddField(
-            model_name='proposal',
-            name='point',
-            field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='proposals', to='register.meteringpoint'),
+            model_name="proposal",
+            name="point",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="proposals",
+                to="register.meteringpoint",
+            ),
         ),
         migrations.AddIndex(
-            model_name='proposal',
-            index=models.Index(condition=models.Q(('lapses_on__isnull', False)), fields=['lapses_on'], name='proposal_open'),
+            model_name="proposal",
+            index=models.Index(
+                condition=models.Q(("lapses_on__isnull", False)),
+                fields=["lapses_on"],
+                name="proposal_open",
+            ),
         ),
     ]
