@@ -69,8 +69,13 @@ def spelt_out(point: Timeline, change_id: int) -> Timeline:
 def conform(point: Timeline, change_id: int) -> Timeline:
     """The point with each day holding only the items of its mode. Doing it twice adds nothing."""
     spans = list(_spans(point)) if point.mhhs else []
-    if not spans:
-        return point
+    # What one period gives back, the next takes over.
+    for _ in point.mhhs if spans else ():
+        point = _conformed(point, spans, change_id)
+    return point
+
+
+def _conformed(point: Timeline, spans: Sequence[_Span], change_id: int) -> Timeline:
     values = dict(point.values)
     for span in spans:
         if span.is_mhhs:

@@ -11,6 +11,7 @@ from datetime import date, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
+from registration.mhhs import modes
 from smrs.register.timeline import OPEN, Dated, Meter, Registration, Timeline
 from tests import factories
 from tests.factories import AGENTS, TODAY
@@ -22,7 +23,8 @@ LLFCS = ("100", "104", "007", "H86")
 PROFILES = (("01", "0393"), ("02", "0151"), ("03", "0393"), ("08", "0428"))
 PROFILE = ("profile_class", "ssc")
 HALF_HOURLY = ("C", "D", "E")
-OF_THE_NETWORK = ("gsp_group", "llfc", "energy_flow", "dcc_service_flag")
+OF_THE_NETWORK = ("gsp_group", "llfc", "energy_flow", "dcc_service_flag", "settlement_mode")
+OF_LEGACY = ("measurement_class", "mtc", *PROFILE, "data_aggregator", "data_collector")
 _GRID = [
     TODAY + n * DAY for n in (-1500, -1100, -800, -720, -400, -200, -90, -30, -7, 0, 7, 30, 90)
 ]
@@ -63,6 +65,16 @@ def values_on(point, day):
     return {name: one.value for name, one in dated_on(point, day).items()}
 
 
+def is_mhhs(point, day):
+    modes = [one.value for one in point.values.get("settlement_mode", ()) if one.start <= day]
+    return modes[-1:] == ["M"] or day >= point.details.get("mhhs_from", OPEN)
+
+
+def services_on(point, day):
+    values = values_on(point, day) if is_mhhs(point, day) else {}
+    return {name: values[name] for name in ("meter_operator", "data_service") if name in values}
+
+
 def turning_days(point):
     days = {one.start for values in point.values.values() for one in values}
     days |= {day for one in point.registrations for day in (one.start, one.end)}
@@ -71,7 +83,14 @@ def turning_days(point):
 
 def faults(dated):
     """What a traded day lacks, or holds that does not suit its Measurement Class."""
-    if "energisation_status" not in dated:
+    if "settlement_mode" in dated and dated["settlement_mode"].value == "M":
+        operator = dated.get("meter_operator")
+        is_legacy = operator and operator.qualifier not in ("S", "T", "3")
+        return [name for name in OF_LEGACY if name in dated] + ["meter_operator"] * bool(is_legacy)
+    if strays := [name for name in ("data_service", "smdr") if name in dated]:
+        return strays
+    # A point that was never legacy comes back with no record, and staff are told.
+    if "energisation_status" not in dated or "settlement_mode" in dated:
         return []
     values = {name: one.value for name, one in dated.items()}
     if missing := [name for name in ("measurement_class", "mtc", *AGENTS) if name not in values]:
@@ -258,13 +277,13 @@ class Case(random.Random):
         other = self.point()
         name = self.choice(("gsp_group", "llfc"))
         values = {one.start: one for one in (*point.values[name], other.values[name][-1])}
-        network = {name: v for name, v in point.values.items() if name in OF_THE_NETWORK}
+        network = {name: v for name, v in point.values.items() if name in OF_THE_NETWORK[:-1]}
         return self.choice(
             [
                 self.choice(earlier),
                 replace(point, values=point.values | {name: tuple(sorted(values.values()))}),
                 replace(point, values=point.values | {name: other.values[name]}),
-                replace(point, details=point.details | {"mhhs_from": self.choice(_GRID)}),
+                modes.set_mode(point, self.choice("MML"), self.choice(_GRID), 99),
                 replace(other, values=other.values | network),
                 self._cut_short(point),
             ]

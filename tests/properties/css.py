@@ -8,17 +8,26 @@ from tests.factories import AGENTS
 from tests.properties import cases
 
 _AGENT_IN_ROLE = dict(zip("ABCDM34", (AGENTS[n] for n in (0, 0, 1, 1, 2, 2, 2)), strict=True))
+_AGENT_IN_ROLE["SMDR"] = "smdr"
 
 
 def status_of(point, today):
     if point.details.get("disconnection_date", date.max) <= today:
         return "Terminated"
-    return "Operational" if point.values.get("energisation_status") else "Created"
+    is_traded = point.values.get("energisation_status") and "awaits_agents" not in point.details
+    return "Operational" if is_traded else "Created"
 
 
 def agents_on(point, day):
     """Each agent's id and role."""
     dated, found = cases.dated_on(point, day), {}
+    if cases.is_mhhs(point, day):
+        if operator := dated.get("meter_operator"):
+            is_unmetered = operator.qualifier == "3" or (
+                "measurement_class" in dated and dated["measurement_class"].value in "BD"
+            )
+            found["meter_operator"] = operator.value, "3" if is_unmetered else "M"
+        return found | ({"smdr": (dated["smdr"].value, "SMDR")} if "smdr" in dated else {})
     code = dated["measurement_class"].value if "measurement_class" in dated else None
     for name in dated.keys() & AGENTS:
         is_hh = (cases.kind_of(code) if code else dated[name].qualifier) == "H"
@@ -43,8 +52,9 @@ class Css:
         if supply := cases.registration_on(point, today):
             held = self.appointments[point.mpan, supply.supplier, supply.start]
             for day in filter(supply.covers, cases.turning_days(point)):
-                for name, agent in agents_on(point, day).items():
-                    held[name][day] = agent
+                agents = agents_on(point, day)
+                for name in {*agents, *held}:
+                    held[name][day] = agents.get(name)
 
     def receive(self, message_type, text, today):
         data = json.loads(text)
@@ -59,8 +69,7 @@ class Css:
             for one in data["appointments"]:  # Each replaces those of its kind from its day on.
                 name, first = _AGENT_IN_ROLE[one["role"]], date.fromisoformat(one["fromDate"])
                 held[name] = {day: agent for day, agent in held[name].items() if day < first}
-                if one.get("mpid"):
-                    held[name][first] = one["mpid"], one["role"]
+                held[name][first] = one["mpid"] and (one["mpid"], one["role"])
 
     def check(self, point, today):
         assert self.status.get(point.mpan) == status_of(point, today), "CSS has the wrong status"
@@ -71,6 +80,10 @@ class Css:
             theirs = {
                 name: by_day[max(begun)]
                 for name, by_day in held.items()
-                if (begun := [start for start in by_day if start <= day])
+                if (begun := [start for start in by_day if start <= day]) and by_day[max(begun)]
             }
+            if "settlement_mode" in cases.values_on(point, day) or cases.is_mhhs(point, day):
+                # CSS is never told that an aggregator or a collector has left.
+                gone = {"data_aggregator", "data_collector"} - agents_on(point, day).keys()
+                theirs = {name: agent for name, agent in theirs.items() if name not in gone}
             assert theirs == agents_on(point, day), f"CSS has the wrong agents on {day}"

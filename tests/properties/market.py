@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from datetime import date
 from itertools import pairwise
 
 from registration.verify import aggregator
@@ -32,8 +31,18 @@ _SETTLED_WITH = ("measurement_class", "energisation_status", "gsp_group")
 def settlement_on(point, day):
     """The day's aggregator and the data that it needs, or two Nones."""
     values, supply = cases.values_on(point, day), cases.registration_on(point, day)
-    if "energisation_status" not in values or day >= point.details.get("mhhs_from", date.max):
+    if "energisation_status" not in values or cases.is_mhhs(point, day):
         return None, None
+    if "settlement_mode" in values:  # It may have come back with no record, or only part of one.
+        profile = () if values.get("measurement_class") in cases.HALF_HOURLY else cases.PROFILE
+        if not values.keys() >= {
+            *_SETTLED_WITH,
+            *profile,
+            "data_aggregator",
+            "data_collector",
+            "llfc",
+        }:
+            return None, None
     role = "A" if values["measurement_class"] in cases.HALF_HOURLY else "B"
     names = (*_SETTLED_WITH, *(cases.PROFILE if role == "B" else ()))
     return (values["data_aggregator"], role), {

@@ -7,7 +7,7 @@ import pytest
 from registration import decide
 from registration.notices import aggregators
 from registration.notices.aggregator_view import Lookback
-from smrs.parties.identity import CSS
+from smrs.parties.identity import CSS, DIP
 from smrs.register.timeline import OPEN, Timeline
 from tests import factories
 from tests.factories import TODAY
@@ -86,7 +86,7 @@ class TestTheCases:
             for steps in lives.values()
             for _, _, decision in steps[1:]
             for message in decision.messages
-            if message.recipient != CSS
+            if message.recipient not in (CSS, DIP)
         }
 
         assert sent >= set("NH01 NH02 NH03 NH04 NH05 HH01 HH02 HH04 HH05 SP24".split())

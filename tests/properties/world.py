@@ -8,20 +8,21 @@ from registration import decide, notices
 from registration.notices import aggregators
 from registration.notices.aggregator_view import Lookback
 from registration.verify import settlement
-from smrs.register.timeline import Timeline
+from smrs.register.timeline import OPEN, Timeline
 from tests import factories
 from tests.factories import TODAY
 from tests.properties import cases, market, players
 from tests.properties.cases import DAY
 from tests.properties.css import Css
+from tests.properties.dip import Dip
 
 
 class World:
     """`tried`, `accepted` and `effective` count moves by kind."""
 
-    def __init__(self, seed):
-        self.seed, self.players, self.today = seed, players.Players(seed), TODAY
-        self.aggregators, self.css = market.Aggregators(), Css()
+    def __init__(self, seed, cast=players.Players):
+        self.seed, self.players, self.today = seed, cast(seed), TODAY
+        self.aggregators, self.css, self.dip = market.Aggregators(), Css(), Dip()
         self.tried, self.accepted, self.effective = Counter(), Counter(), Counter()
         self.point, self.held, self.log = self.players.begin(1), [], []
         self._context, self._ids, self._due = factories.context(), count(2), None
@@ -29,6 +30,7 @@ class World:
             for party, records in aggregators.positions(self.point, "DEMO", Lookback(TODAY, 24)):
                 self.aggregators[tuple(party)].open_with(records)
             self.css.open_with(self.point, TODAY)
+            self.dip.open_with(self.point)
             self._due = notices.next_due(self.point, TODAY)
             self._check()
 
@@ -93,17 +95,33 @@ class World:
                 self.aggregators.tell(message)
             elif message.recipient.mpid == players.CSS:
                 self.css.receive(message.flow, *message.records, self.today)
+            elif message.recipient.mpid == "DIP":
+                self.dip.receive(message, self.point)
 
     def _check(self):
         point = self.point
         values = [era.values for era in point.eras]
         assert point == Timeline.from_eras(
-            point.mpan, point.details, values, point.registrations, point.meters
+            point.mpan,
+            point.details,
+            values,
+            point.registrations,
+            point.meters,
+            (),
+            point.proposals,
         )
         for day in cases.turning_days(point):
             assert not cases.faults(cases.dated_on(point, day)), f"The record on {day}"
         self.aggregators.check([point], self.today)
         self.css.check(point, self.today)
+        self.dip.check(point)
+        if (
+            not cases.is_mhhs(point, point.eras[0].start)
+            or len(point.mhhs) != 1
+            or point.mhhs[0][1] != OPEN
+        ):
+            self.dip.status = None  # The enquiry service hears of legacy days by other means.
+        assert self.dip.status in (None, self.css.status[point.mpan]), "The status on the DIP"
         expected = settlement.days(point, "DEMO")  # What `smrs verify` would hold them to.
         for model in self.aggregators.values():
             assert not settlement.disagreement(model, point.mpan, expected)
@@ -125,6 +143,9 @@ def _check_handover(before, after, notice):
     elif now > was and earlier and earlier.end > day:
         carried = cases.values_on(before, day - DAY).items()
         opening = cases.values_on(after, day)
-        assert all(opening.get(n) == v for n, v in carried if n not in cases.OF_THE_NETWORK)
+        theirs = cases.OF_THE_NETWORK
+        if cases.is_mhhs(after, day) != cases.is_mhhs(after, day - DAY) or after.proposals:
+            theirs += (*cases.OF_LEGACY, "meter_operator", "data_service", "smdr")
+        assert all(opening.get(n) == v for n, v in carried if n not in theirs)
     elif now < was and earlier and earlier.end == day:
         assert cases.registration_on(after, day)[:2] == earlier[:2], "Nobody was restored"

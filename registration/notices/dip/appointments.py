@@ -54,22 +54,36 @@ def changes(change: Difference) -> Iterator[Message]:
             for one in after.proposals
             if one.service == service and one.stage == Stage.FIRM and one.number not in was_firm
         ]
-        ended = [one._replace(end=one.start) for key, one in old.items() if key not in new]
+        correlation = agreed[-1].correlation if agreed else None
+        # These go first, lest one be taken to end a new appointment with the same first day.
+        for key in (key for key in old if key not in new):
+            yield _ended(change, service, old[key]._replace(end=old[key].start), correlation)
+        ended = []
         for key, one in new.items():
             told = old.get(key)
-            own = [each for each in agreed if one.start <= each.start < one.end]
-            is_back = told and told.end < one.end  # Its ending has been taken back, or put off.
-            if own or not told or is_back:
-                yield _firm(change, service, one, own[-1] if own else None, is_new=not told)
-            if one.end != (told.end if told else OPEN) and one.end != OPEN:
-                ended.append(one)
-        for one in ended:
-            correlation = agreed[-1].correlation if agreed else None
-            yield _ended(change, service, one, correlation)
+            firm = {each.start: each for each in agreed if one.start <= each.start < one.end}
+            days = set(firm)
+            if not told or told.end < one.end:  # An ending may be taken back, or put off.
+                days.add(one.start)
+            for day in sorted(days):
+                yield _firm(change, service, one, firm.get(day), is_new=not told)
+            if one.end != OPEN and (days or (told and told.end != one.end)):
+                ending = _ended(change, service, one, correlation)
+                # A provider that comes back later must first hear that it is going.
+                if any(o.provider == one.provider and o.start > one.start for o in new.values()):
+                    yield ending
+                else:
+                    ended.append(ending)
+        yield from ended
 
 
 def _firm(
-    change: Difference, service: str, one: Appointment, asked: Proposal | None, *, is_new: bool
+    change: Difference,
+    service: str,
+    one: Appointment,
+    asked: Proposal | None,
+    *,
+    is_new: bool = True,
 ) -> Message:
     point, spelling = change.after, SERVICES[service]
     day = asked.start if asked else one.start

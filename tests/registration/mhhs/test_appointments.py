@@ -119,7 +119,7 @@ def test_an_appointment_at_a_switch_waits_for_secured_active():
     assert desk.flows == []
     assert desk.names == [
         *("IF-001 ChangeOfSupplier", "IF-002 GainMPANInfo"),
-        *("IF-036 MSAppActive", "IF-037 MSDeApp", "IF-036 DSAppActive", "IF-037 DSDeApp"),
+        *("IF-036 MSAppActive", "IF-037 MSDeApp", "IF-037 DSDeApp", "IF-036 DSAppActive"),
     ]
     assert desk.only("IF-001").to == {"ALFA", "BRVO", "LDSO", "EES"}
     assert desk.only("IF-002").to == {"BRVO"}
