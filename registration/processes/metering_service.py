@@ -74,9 +74,8 @@ class MeterFacts(ServiceFacts):
             self.leaving = [one for one in _stay(point, sent.removed) if not one.removal_date]
         self.others = [one for one in point.meters if one not in (*self.stay, *self.leaving)]
         if day := sent.removal_date:
-            first, *later = self.leaving or [None]
-            kept = [first, *(one for one in later if one and one.asset_provider_from < day)]
-            self.others += [one._replace(removal_date=day) for one in kept if one]
+            later = (one for one in self.leaving[1:] if one.asset_provider_from < day)
+            self.others += [one._replace(removal_date=day) for one in (*self.leaving[:1], *later)]
         self.rows = self._rows() if sent.meter and (self.stay or not self.is_update) else []
         meters = tuple(sorted([*self.others, *self.rows], key=meter_key))
         self.after = self._with_display(

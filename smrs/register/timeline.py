@@ -220,12 +220,12 @@ class Timeline:
         """Its periods under MHHS. An imported point may have `mhhs_from` and no mode."""
         modes, migration = self.values.get(items.MODE, ()), self.details.get("mhhs_from")
         periods: list[tuple[date, date]] = []
-        for start, mode, *_ in (*modes, (migration, items.MHHS)) if migration else modes:
+        for one in (*modes, Dated(migration, items.MHHS)) if migration else modes:
             is_open = bool(periods) and periods[-1][1] == OPEN
-            if mode == items.MHHS and not is_open:
-                periods.append((start, OPEN))
-            elif mode != items.MHHS and is_open:
-                periods[-1] = periods[-1][0], start
+            if one.value == items.MHHS and not is_open:
+                periods.append((one.start, OPEN))
+            elif one.value != items.MHHS and is_open:
+                periods[-1] = periods[-1][0], one.start
         return periods
 
     def is_mhhs(self, day: date) -> bool:

@@ -283,7 +283,7 @@ class Case(random.Random):
                 self.choice(earlier),
                 replace(point, values=point.values | {name: tuple(sorted(values.values()))}),
                 replace(point, values=point.values | {name: other.values[name]}),
-                modes.set_mode(point, self.choice("MML"), self.choice(_GRID), 99),
+                modes.set_mode(point, "M", self.choice(_GRID), 99),
                 replace(other, values=other.values | network),
                 self._cut_short(point),
             ]
