@@ -1,6 +1,9 @@
+import shutil
+
 import pytest
 
 from registration.channels import dip as channel
+from registration.sandbox import dip_certificates, dip_server
 from smrs.gateway.dip import gaps
 from tests import factories
 from tests.dip_link import link
@@ -26,3 +29,17 @@ def items(monkeypatch):
 
     monkeypatch.setattr(gaps, "SOURCES", [source])
     return held
+
+
+@pytest.fixture(scope="session")
+def certificates(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("certificates")
+    dip_certificates.make(folder)
+    return folder
+
+
+@pytest.fixture
+def dip(db, certificates, tmp_path):
+    """The sandbox DIP, over mutual TLS."""
+    with dip_server.connected(shutil.copytree(certificates, tmp_path / "dip")) as served:
+        yield served

@@ -1,7 +1,7 @@
 """Queueing messages for the DIP, and what staff and recipients can do about one that failed."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from datetime import datetime
 
 from django.db import transaction
@@ -54,10 +54,19 @@ def record_statuses(statuses: Sequence[Answer], *, now: datetime) -> set[str]:
     return set(ours)
 
 
+def may_be_resent(message: DipMessage) -> bool:
+    return message.state in (State.REJECTED, State.RETURNED)
+
+
+def may_be_dismissed(message: DipMessage) -> bool:
+    is_failing = message.state == State.QUEUED and message.attempts > 0
+    return is_failing or message.state == State.HELD or may_be_resent(message)
+
+
 @transaction.atomic
 def resend(ids: Collection[int], *, actor: str, now: datetime) -> int:
     """Queue each afresh, with a new reference and today's ids. What was refused is kept."""
-    messages = _locked(ids, [State.REJECTED, State.RETURNED])
+    messages = _locked(ids, may_be_resent, "resent")
     copies = [
         DipMessage(
             **{name: getattr(one, name) for name in _COLUMNS} | {"created_at": now},
@@ -76,7 +85,7 @@ def dismiss(ids: Collection[int], *, reason: str, actor: str, now: datetime) -> 
     """Give messages up, so that their points' later ones go."""
     if not reason.strip():
         raise Refused("Give the reason for dismissing a message.")
-    messages = _locked(ids, [State.HELD, State.REJECTED, State.RETURNED], or_failing=True)
+    messages = _locked(ids, may_be_dismissed, "dismissed")
     return _settle(messages, State.DISMISSED, f"{actor}: {reason}", now)
 
 
@@ -90,16 +99,15 @@ def retry_now() -> int:
 
 
 def _locked(
-    ids: Collection[int], states: Sequence[str], *, or_failing: bool = False
+    ids: Collection[int], is_fit: Callable[[DipMessage], bool], done: str
 ) -> list[DipMessage]:
     stoppages.lock()
     found = list(DipMessage.objects.select_for_update().filter(pk__in=ids).order_by("id"))
     for pk in sorted(set(ids) - {one.pk for one in found}):
         raise Refused(f"There is no message {pk} to the DIP.")
     for one in found:
-        is_failing = one.state == State.QUEUED and one.attempts
-        if not (one.state in states or (or_failing and is_failing)):
-            raise Refused(f"Message {one.pk} to the DIP is {one.state}, not {' or '.join(states)}.")
+        if not is_fit(one):
+            raise Refused(f"Message {one.pk} to the DIP is {one.state}, so it cannot be {done}.")
     return found
 
 

@@ -197,12 +197,12 @@ def _keep_case(link: DipLink, report: Report) -> None:
     advice = "`smrs dip retry` ends the wait."
     if report.failures:
         cause = report.failures[0]
-    elif not (first := failing.only("error", "retry_at").first()):
-        cases.close_case(CASE, now=now)
-        return
     elif link.halted_by:
         cause, advice = link.halted_by, "Nothing more goes until you run `smrs dip retry`."
         report.warnings.append(f"{cause} {advice}")
+    elif not (first := failing.only("error", "retry_at").first()):
+        cases.close_case(CASE, now=now)
+        return
     else:
         soonest = max(filter(None, [first.retry_at, link.paused_until, now]))
         cause, when = first.error, markup.instant(soonest, "%H:%M:%S")

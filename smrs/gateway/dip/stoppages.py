@@ -39,6 +39,19 @@ def participant_in(gap: str) -> Participant:
     return Participant(mpid, role)
 
 
+def explained(cause: str) -> str:
+    """Why a message is held, in words."""
+    sentences = []
+    for line in filter(None, cause.split("\n")):
+        kind, _, rest = line.partition(" ")
+        if kind == "id":
+            sentences.append(f"{participants.name(participant_in(line))} has no DIP id.")
+        else:
+            lead = "The register lacks " if kind == "item" else "It cannot go: "
+            sentences.append(f"{lead}{rest}.")
+    return " ".join(sentences)
+
+
 def stop(
     stops: Sequence[tuple[int, str, str]], state: str, since: Sequence[str] = ("queued",)
 ) -> None:
@@ -158,7 +171,8 @@ def keep_cases(*, now: datetime) -> list[str]:
             examples[distributor_id, line] += [one.strip() + lacking for one in listed]
     distributors, titles = Distributor.objects.in_bulk(), {}
     for (distributor_id, line), count in sorted(counts.items()):
-        key = f"{_CASES} {distributor_id} {hashlib.sha256(line.encode()).hexdigest()[:20]}"
+        kind = "refused" if line.startswith(("rejected", "returned")) else "held"
+        key = f"{_CASES} {kind} {distributor_id} {hashlib.sha256(line.encode()).hexdigest()[:20]}"
         distributor, shown = distributors[distributor_id], examples[distributor_id, line]
         titles[key], advice = _wording(distributor, line)
         more = [f"... and {count - _POINTS_LISTED:,} more"] * (count > _POINTS_LISTED)

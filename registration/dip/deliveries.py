@@ -1,0 +1,82 @@
+"""Taking a signed delivery: each message is judged and stored before the DIP is answered."""
+
+import io
+import uuid
+from collections import defaultdict
+from collections.abc import Sequence
+
+from django.db import transaction
+
+from registration.dip import screening
+from registration.dip.screening import Entry
+from smrs.core import clock, work
+from smrs.core.errors import Refused
+from smrs.gateway import intake, processing
+from smrs.gateway.dip import answers, arrays, envelope, outbound, sorting
+from smrs.gateway.dip.envelope import Opened
+from smrs.gateway.dip.messages import Fault
+from smrs.gateway.dip.models import DipArrival
+from smrs.gateway.models import InboundFile
+from smrs.parties.identity import DIP
+from smrs.parties.models import Distributor
+
+Verdicts = Sequence[tuple[Distributor | None, Opened]]
+State = DipArrival.State
+
+
+@transaction.atomic
+def take_messages(body: bytes) -> Verdicts:
+    """Each message's distributor and faults, in order. Those with none will go to the rules."""
+    served = list(Distributor.objects.all())
+    try:
+        texts = list(arrays.messages(io.BytesIO(body)))
+    except Refused as unreadable:
+        _store(body, sorting.owner(body.decode("latin-1"), served) or served[0])
+        return [(None, Opened(faults=[Fault("RCP1001", " ".join(unreadable.details))]))]
+    owners = [sorting.owner(text, served) for text in texts]
+    first = next(filter(None, owners), served[0])
+    shares: dict[Distributor, list[Entry]] = defaultdict(list)
+    in_order, taken = [], set[str]()
+    for text, owner in zip(texts, owners, strict=True):
+        share = shares[owner or first]
+        share.append(Entry(len(share) + 1, text, taken))
+        in_order.append((owner or first, share[-1]))
+    screening.lock()
+    for distributor, entries in shares.items():
+        part = b"".join(arrays.write(one.text.encode() for one in entries))
+        file = _store(part if len(shares) > 1 else body, distributor)
+        screening.screen(
+            distributor, entries, arrived_at=file.arrived_at, by_file=False, taken=taken
+        )
+        faults = ((entry, entry.opened.faults) for entry in entries)
+        screening.keep(
+            file, [(one, State.REJECTED if why else State.WAITING, why) for one, why in faults]
+        )
+    work.wake(processing.DIP_STEP)
+    return [(distributor, entry.opened) for distributor, entry in in_order]
+
+
+def take_statuses(body: bytes) -> Verdicts:
+    """The same for status messages, which are about messages of ours."""
+    statuses = answers.read(body)
+    ours = outbound.record_statuses([one for one in statuses if one.text], now=clock.now())
+    verdicts = []
+    for one in statuses or [answers.Answer("", "", "")]:
+        opened = Opened(
+            reference=one.reference if envelope.REFERENCE.fullmatch(one.reference) else None
+        )
+        if not one.text:
+            opened.faults.append(Fault("RCP1001", "This is not a status message."))
+        elif one.reference not in ours:
+            opened.faults.append(Fault(envelope.REPEAT, "We sent no message with this reference."))
+        verdicts.append((None, opened))
+    return verdicts
+
+
+def _store(body: bytes, distributor: Distributor) -> InboundFile:
+    now = clock.now()
+    # The same bytes may have come before, and the answer for each message may now be another.
+    arrival = intake.Arrival(
+        "delivery from the DIP", "webhook", now, DIP, distributor, occasion=uuid.uuid4().hex
+    )
+    return intake.store(io.BytesIO(body), arrival, now=now)
