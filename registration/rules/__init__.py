@@ -4,9 +4,11 @@ from registration.rules import (  # noqa: F401
     amendment,
     css,
     dcc,
+    dip_link,
     distributor,
     green_deal,
     meters,
+    mhhs,
     related,
     supplier,
 )
