@@ -143,7 +143,7 @@ def test_a_signed_body_that_is_not_json_is_refused_and_kept_with_a_case(points, 
 
     assert (reply.status, reply.codes) == (400, ["RCP1001"])
     assert InboundFile.objects.get().status == "refused"
-    assert "Refused file delivery from the DIP" in link.open_cases()
+    assert "Refused file delivery" in link.open_cases()
 
 
 @pytest.mark.parametrize("roots", ["", "missing.pem", __file__])

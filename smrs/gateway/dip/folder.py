@@ -13,7 +13,7 @@ from smrs.parties.models import Distributor
 
 
 class Folder:
-    at_once = 10_000
+    at_once = 5000
     is_all_or_nothing = True
 
     def deliver(

@@ -122,10 +122,10 @@ def _by_entry(letters: Sequence[Letter], reply: Reply) -> tuple[list[Result], li
     # Of several entries for one message, a failure stands.
     entries = sorted(reply.answers, key=lambda one: not one.is_delivered)
     by_reference = {one.reference: one for one in entries if one.reference}
-    groups, unclear = defaultdict(list), []
+    groups, unclear, is_alone = defaultdict(list), [], len(letters) == 1
+    only = entries[-1] if entries and is_alone else None  # It need not give the reference.
     for letter in letters:
-        is_alone = len(letters) == 1
-        answer = by_reference.get(letter.reference) or (entries[-1:] * is_alone or [None])[0]
+        answer = by_reference.get(letter.reference, only)
         if verdict := _verdict(answer, reply, is_alone):
             groups[verdict].append(letter)
         else:

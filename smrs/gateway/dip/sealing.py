@@ -12,7 +12,7 @@ from smrs.core import clock, db, queries
 from smrs.core.errors import quoted
 from smrs.gateway.dip import envelope, gaps, participants, stoppages, variables
 from smrs.gateway.dip.answers import STATUS
-from smrs.gateway.dip.messages import REGS, Participant
+from smrs.gateway.dip.messages import REGS
 from smrs.gateway.dip.models import DipMessage, DipText
 from smrs.gateway.dip.transport import Letter
 from smrs.parties.models import Distributor
@@ -23,6 +23,7 @@ _GAP = re.compile(r'\{"\$":"([^"]*)"\}')
 _BAD_MPID = re.compile(r'MPID":"(?![A-Z]{4}")([^"]*)')
 _BLOCKS, _NO_GROUP = ',"blocks":', '"gsp_group":null'
 _GROUP_GAP = '"gsp_group":{"$":"item gsp_group"}'
+_MESSAGES, _TEXTS = DipMessage._meta.db_table, DipText._meta.db_table
 _compact = json.JSONEncoder(separators=(",", ":")).encode
 
 
@@ -44,19 +45,22 @@ class Sealer:
 
     def letters(self, ids: Sequence[int]) -> list[Letter]:
         """Those that can go, in order, with their texts stored. The others are held."""
+        # Row by row, since the planner would rather read both tables whole for every batch.
         rows = db.fetch(
-            "SELECT id, mpan::text, interface, created_at, CASE WHEN text IS NULL THEN draft END,"
-            " reference, text, attempts FROM unnest(%s::bigint[]) WITH ORDINALITY wanted (id, turn)"
-            f" JOIN {DipMessage._meta.db_table} USING (id)"
-            f" LEFT JOIN {DipText._meta.db_table} ON message_id = id"
-            # The || keeps the planner off the index of all that is queued, which may be huge.
-            " WHERE state || '' = 'queued' ORDER BY turn",
+            f"""
+            SELECT id, mpan::text, interface, created_at, CASE WHEN text IS NULL THEN draft END,
+                reference, text, attempts
+            FROM unnest(%s::bigint[]) WITH ORDINALITY wanted (pk, turn)
+            JOIN LATERAL (SELECT * FROM {_MESSAGES} WHERE id = pk LIMIT 1) one ON state = 'queued'
+            LEFT JOIN LATERAL (SELECT * FROM {_TEXTS} WHERE message_id = pk LIMIT 1) sealed ON true
+            ORDER BY turn
+            """,
             [db.numbers(ids)],
         )
         needy = {row[1] for row in rows if row[4] and ('"item ' in row[4] or _NO_GROUP in row[4])}
         items = gaps.items(self._distributor, needy - {None})
         self._table = participants.Table(self._distributor)
-        self._ids: dict[str, str | None] = {}
+        self._ids: dict[str, str] = {}
         self._sent = envelope.timestamp(clock.now())
         letters, fresh, holds = [], [], []
         for pk, mpan, interface, created_at, draft, reference, text, attempts in rows:
@@ -73,7 +77,7 @@ class Sealer:
                 fresh.append(db.line(pk, reference, text))
             letters.append(Letter(pk, point, attempts, reference, text.encode()))
         with transaction.atomic():
-            db.copy(DipText._meta.db_table, ("message_id", "reference", "text"), fresh)
+            db.copy(_TEXTS, ("message_id", "reference", "text"), fresh)
             stoppages.stop([(pk, cause, "") for pk, cause in holds], DipMessage.State.HELD)
         self.held += len(holds)
         return letters
@@ -82,22 +86,25 @@ class Sealer:
         """Its reference and its text, or else why it cannot go."""
         causes: set[str] = set()
 
-        def value(gap: str) -> Any:
-            kind, _, name = gap.partition(" ")
-            if kind == "item" and name in items:
-                return items[name]
-            if kind == "id" and (dip_id := self._id(gap)):
-                return dip_id
-            causes.add(gap)
-            return None
+        def filling(found: re.Match[str]) -> str:
+            gap = found[1]
+            if gap.startswith("item ") and gap[5:] in items:
+                return _compact(items[gap[5:]])
+            dip_id = id_for(gap)
+            return f'"{dip_id}"' if dip_id else "null"
 
-        filled = _GAP.sub(
-            lambda gap: _compact(value(gap[1])), draft.text.replace(_NO_GROUP, _GROUP_GAP, 1)
-        )
+        def id_for(gap: str) -> str:
+            if gap not in self._ids:
+                self._ids[gap] = self._id(gap)
+            if not self._ids[gap]:
+                causes.add(gap)
+            return self._ids[gap]
+
+        filled = _GAP.sub(filling, draft.text.replace(_NO_GROUP, _GROUP_GAP, 1))
         if draft.interface == STATUS:
             return "", filled, causes
-        sender = envelope.Sender(value("id REGS"), REGS, self._environment, self._sent)
-        distributor_id = value("id LDSO")
+        sender = envelope.Sender(id_for("id REGS"), REGS, self._environment, self._sent)
+        distributor_id = id_for("id LDSO")
         opening, _, blocks = filled[:-1].partition(_BLOCKS)
         head = json.loads(opening + "}")
         causes.update(f"fault {one}" for one in _faults(draft, head, blocks, bool(causes)))
@@ -121,16 +128,12 @@ class Sealer:
         custom = "" if blocks == "{}" else f',"CustomBlock":{blocks}'
         return reference, f'{{"payload":{{"CommonBlock":{_compact(common)}{custom}}}}}', causes
 
-    def _id(self, gap: str) -> str | None:
-        if gap not in self._ids:
-            participant = stoppages.participant_in(gap)
-            may_invent = self._is_sandbox and _is_storable(participant)
-            self._ids[gap] = self._table.id_of(participant, may_invent=may_invent)
-        return self._ids[gap]
-
-
-def _is_storable(participant: Participant) -> bool:
-    return len(participant.mpid) <= 4 and len(participant.role) <= 5
+    def _id(self, gap: str) -> str:
+        if not gap.startswith("id "):
+            return ""
+        one = stoppages.participant_in(gap)
+        may_invent = self._is_sandbox and len(one.mpid) <= 4 and len(one.role) <= 5
+        return self._table.id_of(one, may_invent=may_invent) or ""
 
 
 def _faults(draft: Draft, head: Mapping[str, Any], blocks: str, has_gaps: bool) -> list[str]:

@@ -96,7 +96,8 @@ class _Run:
     def _send_round(self, distributor: Distributor) -> bool:
         """Returns whether anything left the queue."""
         self.stopped.clear()
-        before, sealer, behind = self.taken + self.stops, Sealer(distributor, self.stopped), []
+        before, sealer = self.taken + self.stops, Sealer(distributor, self.stopped)
+        behind: list[int] = []
         with closing(_due(distributor, self.started_at, behind)) as due:
             planned = list(
                 batches.plan(
