@@ -5,6 +5,7 @@ from registration.admin import (  # noqa: F401
     audit,
     bulk,
     css,
+    dip,
     feed,
     health,
     imports,

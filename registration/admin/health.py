@@ -21,6 +21,8 @@ _QUEUES = {
     "inbound": "Inbound files",
     "outbound": "Outbound files",
     "css": "Messages to CSS",
+    "dip": "Messages to the DIP",
+    "dip-in": "Messages from the DIP",
     "schedule": "Deadlines",
     "bulk": "Bulk work",
 }

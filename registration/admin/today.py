@@ -9,7 +9,7 @@ from django.http import HttpRequest
 
 from mdd import queries as mdd
 from mdd import tables
-from registration.admin import health
+from registration.admin import dip, health
 from smrs.cases import access
 from smrs.cases.admin import rows_with_notes, state_of
 from smrs.cases.models import Case
@@ -43,6 +43,7 @@ def context(request: HttpRequest, given: Context) -> Context:
     page["panels"] = today.drawn(request, now)
     page["queues"], page["css"] = health.queues(user), health.css(user)
     page["stuck"] = [one for one in page["queues"] + page["css"] if one.is_trouble and one.count]
+    page["stuck"] += dip.figures(user)
     if may("cases.view_case"):
         page |= _cases(user, now)
     if may("gateway.view_inboundfile"):

@@ -59,6 +59,14 @@ NAVIGATION: list[dict[str, Any]] = [
         ],
     },
     {
+        "title": "Keep the DIP in step",
+        "items": [
+            _list("Messages from the DIP", "south_west", "dip.diparrival"),
+            _list("Messages to the DIP", "north_east", "dip.dipmessage"),
+            _list("DIP participants", "hub", "dip.dipparticipant"),
+        ],
+    },
+    {
         "title": "Keep MDD current",
         "items": [
             _list("Look up a code", "menu_book", "mdd.entry"),

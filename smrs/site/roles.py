@@ -32,6 +32,11 @@ PERMISSIONS: dict[str, tuple[str, ...]] = {
     "gateway.change_cssmessage": (OPERATOR,),
     "registration.change_cssevent": (OPERATOR,),
     "gateway.retry_inboundfile": (OPERATOR,),
+    "dip.view_diparrival": _ALL,
+    "dip.view_dipmessage": _ALL,
+    "dip.view_dipparticipant": _ALL,
+    "dip.change_dipmessage": (OPERATOR,),
+    "dip.change_dipparticipant": (OPERATOR, MANAGER),
     # Uploads, and the distributor's forms
     "registration.view_upload": _ALL,
     "registration.decide_upload": (OPERATOR, DISTRIBUTOR),

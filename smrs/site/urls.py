@@ -32,6 +32,7 @@ api: list[URLPattern | URLResolver] = [
 urlpatterns = [
     path("", RedirectView.as_view(pattern_name="admin:index")),
     path("service/", include("registration.public")),
+    path("", include("registration.dip.webhook")),
     path("healthz", healthz, name="healthz"),
     path("login/", include("smrs.site.logins.views")),
     path("admin/", admin.site.urls),

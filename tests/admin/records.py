@@ -1,6 +1,7 @@
 """A record of each kind that the back office shows, with markup wherever someone can put text."""
 
 import io
+import json
 
 from django.apps import apps
 
@@ -10,8 +11,10 @@ from registration.uploads import usecases as uploads
 from reporting import orders
 from smrs.core import usecases, work
 from smrs.gateway import intake
+from smrs.gateway.dip import sending
 from tests import factories
 from tests.css_link.messages import event, from_css, in_folder, move, verdict
+from tests.dip_link import link as dip
 from tests.factories import NOW, TODAY, change
 from tests.refreshes.failures import reporting
 from tests.registration.amendments import staff as amending
@@ -69,7 +72,16 @@ def fill(service):
     make("parties.apicall", key=key, party=key.party, subject=factories.MPAN, **called)
     _fill_the_desk(service.distributor)
     _fill_uploads(service)
+    _fill_the_dip(service)
     return clerks
+
+
+def _fill_the_dip(service):
+    message = dip.inbound(MARKUP)
+    dip.common(message)["S1"]["senderRoleID"] = MARKUP
+    service.run("receive", service.file(json.dumps([message])), "--from", "DIP")
+    dip.queue(service, (1, dip.other(MARKUP, B002={"anMPID": MARKUP})))
+    sending.send()
 
 
 def _fill_the_desk(distributor):

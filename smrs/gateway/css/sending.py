@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from django.db.models import F
 
@@ -13,14 +13,13 @@ from smrs.cases import usecases as cases
 from smrs.core import clock, db, markup
 from smrs.core.errors import Refused, counted
 from smrs.core.work import Report
+from smrs.gateway import backoff
 from smrs.gateway.css import outbound
 from smrs.gateway.css.folder import Folder
 from smrs.gateway.css.transport import Fate, Letter, Result, Transport
 from smrs.gateway.models import CssMessage, CssPause
 from smrs.parties.models import Distributor
 
-FIRST_WAIT = timedelta(seconds=30)
-LONGEST_WAIT = timedelta(minutes=15)
 # How many failures in a row show that the fault is the link's, and not one point's.
 PATIENCE = {Fate.LINK_DOWN: 1, Fate.UNANSWERED: 3, Fate.FAILED: 25}
 CASE = "css link"
@@ -111,7 +110,7 @@ class _Run:
             self.is_down = True
             pause = CssPause.objects.first() or CssPause(failures=0)
             pause.failures += 1
-            pause.until = _next_try(pause.failures, result)
+            pause.until = backoff.next_try(pause.failures, result.retry_after)
             pause.save()
 
 
@@ -152,16 +151,11 @@ def _record(letters: Sequence[Letter], result: Result, report: Report) -> None:
         return
     for message in CssMessage.objects.filter(pk__in=[letter.pk for letter in letters]):
         queued = CssMessage.objects.filter(pk=message.pk, state=State.QUEUED)
-        retry_at = _next_try(message.attempts + 1, result)
+        retry_at = backoff.next_try(message.attempts + 1, result.retry_after)
         queued.update(attempts=F("attempts") + 1, error=result.error, retry_at=retry_at)
         if result.fate is Fate.REJECTED:
             outbound.reject(message, result.error, now=clock.now())
             report.warnings.append(f"CSS rejected {message}: {result.error}")
-
-
-def _next_try(failures: int, result: Result) -> datetime:
-    backed_off = min(FIRST_WAIT * (1 << min(failures - 1, 16)), LONGEST_WAIT)
-    return clock.now() + max(backed_off, result.retry_after)
 
 
 def _keep_case(report: Report) -> None:
