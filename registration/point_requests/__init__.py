@@ -1,0 +1,1 @@
+"""Suppliers' requests for additional metering points (REC Schedule 27 7)."""
