@@ -52,7 +52,9 @@ def skeleton(values: dict[str, Any]) -> decisions.Skeleton:
 
 
 def _when(label: str) -> inputs.InstantField:
-    return inputs.InstantField(label=label, required=False, help_text="Leave it empty for now.")
+    return inputs.InstantField(
+        label=label, required=False, help_text="Leave it empty if that is now."
+    )
 
 
 class EnterForm(DistributorForm):
