@@ -157,7 +157,8 @@ class PointRequest(Audited):
 
     @property
     def mpan(self) -> str | None:
-        return self.point_id or self.existing_mpan
+        mpan: str | None = self.point_id or self.existing_mpan
+        return mpan
 
     @property
     def place(self) -> str:
@@ -190,7 +191,9 @@ class PointRequest(Audited):
 
 
 _COLUMNS = [name for name in details.PARSERS if name not in details.PLACE]
-Kind, Stage, Route = PointRequest.Kind, PointRequest.Stage, PointRequest.Route
+Kind = PointRequest.Kind
+Stage = PointRequest.Stage
+Route = PointRequest.Route
 UNDECIDED = (Stage.RECEIVED, Stage.QUERIED)
 UNCREATED = (*UNDECIDED, Stage.ACCEPTED)
 OPEN = (*UNCREATED, Stage.CREATED)

@@ -37,7 +37,7 @@ def keep_in_step(requests: Sequence[PointRequest], now: datetime) -> None:
     """Open, move and close the cases of some saved requests, all of one distributor."""
     today = clock.london_date(now)
     wanted = dict(one for request in requests for one in _of_request(request, today))
-    for bulk in BulkRequest.objects.filter(pk__in={one.bulk_id for one in requests} - {None}):
+    for bulk in BulkRequest.objects.filter(pk__in={one.bulk_id for one in requests if one.bulk_id}):
         wanted.update(_of_bulk(bulk, today))
     openings = {
         key: cases.Opening(key, *case[:2], clock.london_instant(case[2], time(23, 59, 59)))

@@ -16,7 +16,7 @@ def is_related(request: PointRequest, point: Timeline | None, today: date) -> bo
         return None
     if not concerns.supplies(request.supplier, point, today):
         return None
-    return point.details.get("primary_mpan") == request.import_mpan
+    return bool(point.details.get("primary_mpan") == request.import_mpan)
 
 
 def summary(request: PointRequest, related: bool | None, today: date) -> str:

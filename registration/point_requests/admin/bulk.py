@@ -54,7 +54,10 @@ class BulkRequestAdmin(ReadOnlyAdmin):
     ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[BulkRequest]:
-        return super().get_queryset(request).annotate(size=Count("requests"))
+        sized: QuerySet[BulkRequest] = (
+            super().get_queryset(request).annotate(size=Count("requests"))
+        )
+        return sized
 
     @admin.display(description="Request")
     def name(self, bulk: BulkRequest) -> str:

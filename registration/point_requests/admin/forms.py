@@ -158,6 +158,6 @@ class AgreeForm(ActionForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.initial |= {
+        self.initial = {**self.initial} | {
             name: getattr(self.record, name) for name in self.fields.keys() - {"token"}
         }
