@@ -77,7 +77,7 @@ class UploadForm(DistributorForm):
         super().__init__(*args, **kwargs)
         self.fields["file"].help_text = format_html(
             '<a href="{}">Download the template</a>.',
-            f"{reverse('admin:point_requests_pointrequest_download')}?template",
+            f"{reverse('admin:point_requests_pointrequest_csv')}?template",
         )
 
 

@@ -93,7 +93,7 @@ class PointRequestAdmin(ReadOnlyAdmin):
 
     def changelist_view(self, request: HttpRequest, extra_context: Context | None = None) -> Any:
         offered = self._offered(request, self.list_actions, None)
-        offered.append(("Download", reverse(f"admin:{self._name_of('download')}")))
+        offered.append(("Download", reverse(f"admin:{self._name_of('csv')}")))
         if request.user.has_perm("point_requests.view_requestfile"):
             offered.append(
                 ("Uploaded tables", reverse("admin:point_requests_requestfile_changelist"))
@@ -102,7 +102,7 @@ class PointRequestAdmin(ReadOnlyAdmin):
 
     def get_urls(self) -> list[URLPattern]:
         view = self.admin_site.admin_view(self._download)
-        return [path("download/", view, name=self._name_of("download")), *super().get_urls()]
+        return [path("csv/", view, name=self._name_of("csv")), *super().get_urls()]
 
     def _download(self, request: HttpRequest) -> HttpResponseBase:
         if not self.has_view_permission(request):
