@@ -9,7 +9,7 @@ from typing import NamedTuple
 from mdd import queries as mdd
 from registration.css import missing
 from registration.quality import surveys
-from registration.sandbox import css_links, opening
+from registration.sandbox import css_links, opening, scenes
 from registration.sandbox.cast import SUPPLIERS_ITEMS, Cast, Site
 from registration.sandbox.css import RMP_STATUSES, Css, Forbidden
 from registration.sandbox.css_events import Events
@@ -46,6 +46,17 @@ class Script(NamedTuple):
     recent_switches: float = 0
     days_cut_off: Collection[date] = ()  # From the gateway, so that no flow file is delivered.
     each_morning: Callable[[date], None] = lambda day: None
+
+
+class Morning(NamedTuple):
+    """What a side plot plays with. `register` takes a new point's MPAN, GSP Group and supplier."""
+
+    distributor: Distributor
+    cast: Cast
+    idle: list[Site]
+    post: Post
+    chance: random.Random
+    register: Callable[[str, str, str], None]
 
 
 def run(
@@ -129,6 +140,7 @@ class _Market:
         )
         self._daily, self._owed = max(0.5, len(cast.sites) / POINTS_PER_DAILY_STORY), 0.5
         self._idle: list[Site] = []
+        self._morning = Morning(distributor, cast, self._idle, self.post, chance, self._register)
         self._under_way = [
             (Moment(site.since + DAY), site, self._stories.resume(site)) for site in cast.sites
         ]
@@ -148,6 +160,8 @@ class _Market:
             self._advance(moment)
             if not moment.is_evening:
                 self._script.each_morning(moment.day)
+                for plot in scenes.SIDE_PLOTS:
+                    plot(self._morning)
                 self._ask_for_resends()
                 self._answer()
                 self._events.release(moment.day)
@@ -197,6 +211,10 @@ class _Market:
             self.post.faults.append(
                 f"{clock.today()}: CSS cannot go on with {site.mpan}. {refusal}"
             )
+
+    def _register(self, mpan: str, gsp_group: str, supplier: str) -> None:
+        self._cast.sites.append(site := Site(mpan, gsp_group, clock.today()))
+        self._step(site, self._stories.first_registration(site, supplier))
 
     def _ask_for_resends(self) -> None:
         """The one thing that the service's own staff do: `smrs css missing --request`."""

@@ -90,6 +90,12 @@ class Stories:
         elif not site.is_traded:
             yield from self._start_trading(site, self._chance.choice(self._cast.tariffs_for(site)))
 
+    def first_registration(self, site: Site, supplier: str) -> Story:
+        """Of a point that this supplier asked for."""
+        yield from self._register(site, supplier)
+        yield from self._await_css(site)
+        yield from self.resume(site)
+
     def _connect(self, site: Site, tariff: Tariff) -> Story:
         self._count("connections")
         self._post.from_distributor(
@@ -139,8 +145,8 @@ class Stories:
         if site.supply_start != old.supply_start and self._chance.random() < 0.5:
             yield from self._change_agent(site, site.supply_start)
 
-    def _register(self, site: Site) -> Story:
-        supplier = self._other(self._cast.parties[SUPPLIER], site.supplier)
+    def _register(self, site: Site, supplier: str = "") -> Story:
+        supplier = supplier or self._other(self._cast.parties[SUPPLIER], site.supplier)
         self._css.check_registration(site.mpan, supplier)
         supply = Supply(self._events.new_id(), supplier, _in(self._chance.randint(1, 6)).day)
         pending, fate = Event(css_events.PENDING, site.mpan, supply), next(self._fates)

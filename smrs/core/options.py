@@ -50,6 +50,11 @@ class Options:
     bulk_change_threshold: int = _option(
         20_000, "Points whose agents one supplier may change in a day unapproved (A41)", most=10**7
     )
+    bulk_export_threshold: int = _option(
+        50,
+        "Export points asked for by one supplier in a day that are a bulk request (A51)",
+        most=10**5,
+    )
     dcc_mpid: str = _option("DCCO", "The participant that sets the DCC Service Flag")
     gdcc_mpid: str = _option("GDCC", "The participant that sends Green Deal dates (A39)")
     missing_mdd_table: str = _option(

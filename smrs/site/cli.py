@@ -10,7 +10,7 @@ from smrs.core.errors import Refused, quoted
 # In the order that a newcomer needs them.
 _OURS = (
     "demo init serve stop mdd parties register show receive work request failures watch css"
-    " bulk verify report exposure relief damages sandbox rules solr authority charges"
+    " bulk additional verify report exposure relief damages sandbox rules solr authority charges"
     " settings holidays staff"
 ).split()
 _NEED_NO_DATABASE = {"help", "stop", "rules", "check", "spectacular", "diffsettings"}
@@ -75,7 +75,7 @@ def _usage() -> str:
 
     apps = management.get_commands()
     lines = [
-        f"  {name:<10}{management.load_command_class(apps[name], name).help}" for name in _OURS
+        f"  {name:<11}{management.load_command_class(apps[name], name).help}" for name in _OURS
     ]
     return "\n".join(
         [

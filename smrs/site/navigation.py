@@ -81,6 +81,8 @@ NAVIGATION: list[dict[str, Any]] = [
             _list("Requests", "sync", "refreshes.request"),
             _page("Queues", "format_list_numbered", "queues", "refreshes.view_request"),
             _list("Allocations", "event_available", "refreshes.allocation"),
+            _list("Additional points", "add_home", "point_requests.pointrequest"),
+            _list("Bulk exports", "solar_power", "point_requests.bulkrequest"),
             _list("Charges", "receipt_long", "parties.charge"),
         ],
     },

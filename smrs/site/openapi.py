@@ -15,6 +15,7 @@ TAGS = {
     "Sending": ("Send instructions, and follow them.", "files batches connections"),
     "Mailbox": ("Collect what was sent to you.", "mailbox advices"),
     "Requests": ("Refreshes, Resends and bulk changes.", "requests bulk-applications"),
+    "Additional points": ("Ask for a related, import or export point.", "point-requests"),
     "Reports": (
         "Performance, money and extracts.",
         "performance damages charges reports last-resort",

@@ -33,5 +33,13 @@ BODIES: dict[str, Any] = {
     "requests/resend/": {"sequence_numbers": [1], "reason": "It never arrived."},
     "requests/full-refresh/": {"reason": "We have lost our database."},
     "requests/{id}/withdraw/": {"reason": "We have found the file."},
+    "point-requests/": {
+        "kind": "import",
+        "address_1": "FLAT 2, THE OLD BARN",
+        "postcode": "ZZ1 1ZZ",
+        "reason": "The barn has been divided into flats.",
+    },
+    "point-requests/{id}/answer/": {"answer": "The meter is in the hall."},
+    "point-requests/{id}/withdraw/": {"reason": "The customer has changed their mind."},
     "bulk-applications/": {"points": 50000, "first_day": "2027-03-01", "last_day": "2027-03-05"},
 }

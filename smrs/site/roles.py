@@ -50,6 +50,14 @@ PERMISSIONS: dict[str, tuple[str, ...]] = {
     "registration.record_bulkapplication": (OPERATOR, MANAGER),
     "registration.answer_bulkapplication": (MANAGER,),
     "registration.approve_bulkapplication": (OPERATOR, MANAGER),
+    # Additional points
+    "point_requests.view_pointrequest": _ALL,
+    "point_requests.view_bulkrequest": _ALL,
+    "point_requests.view_requestfile": _ALL,
+    "point_requests.log_pointrequest": (OPERATOR, DISTRIBUTOR),
+    "point_requests.decide_pointrequest": (DISTRIBUTOR,),
+    "point_requests.disconnect_pointrequest": (DISTRIBUTOR,),
+    "point_requests.agree_bulkrequest": (DISTRIBUTOR, MANAGER),
     # Data quality
     "registration.view_survey": _ALL,
     "registration.request_survey": (OPERATOR, DISTRIBUTOR, MANAGER),

@@ -20,6 +20,7 @@ SMRS_APPS = [
     "smrs.desk",
     "mdd",
     "registration",
+    "registration.point_requests",
     "refreshes",
     "reporting",
 ]
@@ -200,6 +201,12 @@ SPECTACULAR_SETTINGS = {
     "ENUM_NAME_OVERRIDES": {
         "FileStatusEnum": "smrs.gateway.models.InboundFile.Status",
         "RequestStatusEnum": "refreshes.models.Request.Status",
+        "KindEnum": "refreshes.models.Request.Kind",
+        "StageEnum": "registration.bulk.api.STAGES",
+        "PointRequestKindEnum": "registration.point_requests.models.Kind",
+        "PointRequestStageEnum": "registration.point_requests.models.Stage",
+        "PointRequestRouteEnum": "registration.point_requests.models.Route",
+        "PointRequestEventEnum": "registration.point_requests.models.Event",
     },
     "SERVE_AUTHENTICATION": [],
     "SERVE_INCLUDE_SCHEMA": False,

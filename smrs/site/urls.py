@@ -21,6 +21,7 @@ api: list[URLPattern | URLResolver] = [
     path("", include("reporting.api.quarters")),
     path("", include("reporting.api.kept")),
     path("", include("registration.bulk.api")),
+    path("", include("registration.point_requests.api")),
     path("", include("smrs.parties.routes")),
     path("", include("smrs.core.routes")),
     path("", include("smrs.desk.api")),

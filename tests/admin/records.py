@@ -18,6 +18,7 @@ from tests.dip_link import link as dip
 from tests.factories import NOW, TODAY, change
 from tests.refreshes.failures import reporting
 from tests.registration.amendments import staff as amending
+from tests.registration.point_requests import asking as point_requests
 from tests.reporting import lateness
 
 MARKUP = "<img src=x id=injected>"  # In the distributor's own records, and nowhere else.
@@ -73,6 +74,7 @@ def fill(service):
     _fill_the_desk(service.distributor)
     _fill_uploads(service)
     _fill_the_dip(service)
+    point_requests.fill(service, MARKUP)
     return clerks
 
 

@@ -51,6 +51,16 @@ RECORDS = {
     "parties.charge": ("OMA", {"log": "OM", "waive": "M"}),
     "parties.party": ("ODMA", {"admit issue checks rejoin leave": "M", "numbers": "OM"}),
     "parties.price": ("OMA", {"set": "M"}),
+    "point_requests.bulkrequest": ("ODMA", {"agree": "DM", "accept": "D"}),
+    "point_requests.pointrequest": (
+        "ODMA",
+        {
+            "csv": "ODMA",
+            "enter upload answer withdraw": "OD",
+            "accept accept-only create exists query reject evidence disconnect": "D",
+        },
+    ),
+    "point_requests.requestfile": ("ODMA", {"confirm": "OD"}),
     "refreshes.allocation": ("OMA", {"download": "OMA"}),
     "refreshes.failure": (
         "OMA",

@@ -41,6 +41,9 @@ RECORDS = {
     "parties.charge": (6, 5),
     "parties.party": (6, 8),
     "parties.price": (6, 5),
+    "point_requests.bulkrequest": (6, 10),
+    "point_requests.pointrequest": (6, 16),
+    "point_requests.requestfile": (6, 10),
     "refreshes.allocation": (7, 10),
     "refreshes.failure": (6, 12),
     "refreshes.request": (6, 9),
@@ -60,7 +63,7 @@ RECORDS = {
 }
 PAGES = {
     "audit": 9,
-    "audit-edits": 25,
+    "audit-edits": 29,
     "audit-sent": 4,
     "damages": 22,
     "feed": 7,

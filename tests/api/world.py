@@ -16,6 +16,7 @@ from smrs.parties import queries, usecases
 from smrs.parties.identity import PartyId
 from tests import factories
 from tests.factories import NOW, TODAY, change, row
+from tests.registration.point_requests import asking
 from tests.reporting import lateness
 
 LOGS = {"parties.ApiCall", "parties.KeyUse"}
@@ -58,6 +59,8 @@ def build(service):
     service.run("charges", "add", "ALFA:X", "resend", "--reference", "A resend")
     lateness.statement(service)
     lateness.report(service, "damages", "2026Q2", "--supplier", "ALFA")
+    point_request = asking.logged(service, asking.export())
+    service.run("additional", "query", point_request.pk, "--missing", "Where is the meter?")
     mail = client_with(key_for("ALFA:X")).get("/api/v1/mailbox/").json()["results"]
     return {
         "metering-points": factories.MPAN,
@@ -66,6 +69,7 @@ def build(service):
         "requests": Request.objects.get().pk,
         "last-resort": Direction.objects.get().pk,
         "bulk-applications": BulkApplication.objects.get().pk,
+        "point-requests": point_request.pk,
         "reports": Report.objects.get(kind="damages", recipient="ALFA:X").pk,
         "damages": "2026Q2",
         "performance": "2026Q2",
