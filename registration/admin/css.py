@@ -12,7 +12,7 @@ from django.urls import URLPattern, path
 
 from registration.css import inbound, missing, requests, resending
 from registration.models import CssEvent
-from smrs.core import clock, listing, markup, mpans
+from smrs.core import clock, listing, markup, mpans, mprns, switches
 from smrs.core.admin import Context, ReadOnlyAdmin, page
 from smrs.core.errors import BadValue, Refused, counted, quoted
 from smrs.gateway.css import outbound
@@ -57,7 +57,8 @@ class CssAdmin(ReadOnlyAdmin):
         try:
             return queryset.filter(mpan=mpans.parse(search_term.strip())), False
         except BadValue:
-            return queryset.none(), False
+            mprn = mprns.read(search_term)
+            return (queryset.filter(mpan=mprn) if mprn else queryset.none()), False
 
     def get_urls(self) -> list[URLPattern]:
         return [self.form_url("<str:object_id>/dismiss/", self.dismiss_view), *super().get_urls()]
@@ -205,7 +206,7 @@ class CssMessageAdmin(CssAdmin):
 
     def refresh_view(self, request: HttpRequest) -> HttpResponse:
         def act() -> str:
-            named = _mpans_in(request.POST.get("mpans", ""))
+            named = _mpans_in(request.POST.get("mpans", ""), switches.of(request).has_gas)
             count = requests.refresh(
                 named, actor=request.user.get_username(), within=staff.distributors_of(request.user)
             )
@@ -225,11 +226,11 @@ class CssMessageAdmin(CssAdmin):
         }
 
 
-def _mpans_in(text: str) -> list[str]:
+def _mpans_in(text: str, with_gas: bool = False) -> list[str]:
     found = []
     for word in text.split(","):
         try:
-            found.append(mpans.parse(word.strip()))
+            found.append((with_gas and mprns.read(word)) or mpans.parse(word.strip()))
         except BadValue as error:
             raise Refused(f"{quoted(word.strip())} {error}.") from None
     return found
@@ -238,9 +239,12 @@ def _mpans_in(text: str) -> list[str]:
 @page("missing-switches", template="office/css/missing.html", permission="gateway.view_cssmessage")
 def missing_switches(request: HttpRequest) -> Context:
     theirs = staff.narrow(missing.overdue(clock.now()), request.user, "point__distributor")
-    section = listing.section(request, "switches", theirs)
+    has_gas = switches.of(request).has_gas
+    gas = missing.overdue_gas(clock.now(), staff.distributors_of(request.user)) if has_gas else []
+    section = listing.section(request, "switches", [*theirs, *gas] if gas else theirs)
     return {
         "title": "Missing switches",
         "section": section,
+        "noun": "MPAN or MPRN" if has_gas else "MPAN",
         "rows": [(one, _badge(one.state)) for one in missing.described(section.page)],
     }

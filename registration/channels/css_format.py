@@ -10,7 +10,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from registration.instructions import Event, Malformed, RegistrationNotice
-from smrs.core import clock, formats, mpans
+from smrs.core import clock, formats, mpans, mprns
 from smrs.core.errors import BadValue, printable
 from smrs.gateway.messages import Message
 from smrs.parties.identity import CSS
@@ -47,6 +47,13 @@ _RMP_FIELDS = {
     "green_deal_end_date": "greenDealEndDate",
     "primary_mpan": "primaryMpxn",
 }
+_GAS_RMP_FIELDS = {
+    ours: _RMP_FIELDS[ours]
+    for ours in ("status", "postcode", "uprn", "dcc_service_flag", "dcc_service_flag_from")
+} | {"meter_point_status": "supplyMeterPointStatus"}
+GAS_RMP_ITEMS = (*_GAS_RMP_FIELDS, *items.ADDRESS_LINES)
+GAS_MPID = formats.code("[A-Z0-9]{3,4}", 4, "a participant id of three or four characters")
+_GAS = "G"
 _ID = formats.text(36, plain=True).parse
 _encode = json.JSONEncoder(default=str).encode
 
@@ -71,6 +78,23 @@ class Inbound(NamedTuple):
 
 
 def read(line: int, text: str) -> Inbound:
+    return _read(line, text, mpans.parse, formats.MPID)
+
+
+def read_gas(line: int, text: str) -> Inbound:
+    """Its notice's `mpan` is the MPRN."""
+    return _read(line, text, mprns.parse, GAS_MPID)
+
+
+def is_gas(text: str) -> bool:
+    """By its `fuelType` or, if it gives none, by whether its point is an MPRN."""
+    values = _Fields(text).values
+    if fuel := str(values.get("fuelType") or "").strip().upper():
+        return fuel in (_GAS, "GAS")
+    return bool(mprns.read(str(values.get("mpxn"))))
+
+
+def _read(line: int, text: str, point: Callable[[str], str], mpid: formats.Format) -> Inbound:
     fields = _Fields(text)
     event_id, event_type = fields.get("eventId", _ID), fields.get("eventType", _event_type)
     if event_type == RESPONSE:
@@ -80,7 +104,7 @@ def read(line: int, text: str) -> Inbound:
         is_ok = fields.get("eventStatus", _is_ok)
         description = printable(str(fields.values.get("eventDescription") or ""))[:1000]
         response = None if fields.malformed else Response(message_id, is_ok, description)
-        mpan = fields.get("mpxn", mpans.parse) if fields.values.get("mpxn") else None
+        mpan = fields.get("mpxn", point) if fields.values.get("mpxn") else None
         notice = RegistrationNotice(
             sender=CSS, mpan=mpan, event=None, malformed=fields.malformed, line=line
         )
@@ -91,10 +115,10 @@ def read(line: int, text: str) -> Inbound:
         event = Event.DEACTIVATED if event is Event.SECURED and _has_ended(fields.values) else event
     notice = RegistrationNotice(
         sender=CSS,
-        mpan=fields.get("mpxn", mpans.parse),
+        mpan=fields.get("mpxn", point),
         event=event,
         registration_id=fields.get("registrationId", _ID),
-        supplier=fields.get("supplierMpid", formats.MPID.parse),
+        supplier=fields.get("supplierMpid", mpid.parse),
         supply_start_date=fields.get("supplyStartDate", _day),
         supply_end_date=fields.get("supplyEndDate", _day) if event is Event.DEACTIVATED else None,
         malformed=fields.malformed,
@@ -105,7 +129,16 @@ def read(line: int, text: str) -> Inbound:
 
 def rmp(mpan: str, values: Mapping[str, Any], *, is_new: bool) -> Message:
     """Both kinds carry all that CSS holds of the point, so a repeat does no harm."""
-    data = {theirs: values[ours] for ours, theirs in _RMP_FIELDS.items()}
+    return _rmp(mpan, values, _RMP_FIELDS, is_new)
+
+
+def gas_rmp(mprn: str, values: Mapping[str, Any], *, is_new: bool) -> Message:
+    """It gives the CDSP's status too, since Dead can be undone and Extinct cannot."""
+    return _rmp(mprn, values, _GAS_RMP_FIELDS, is_new)
+
+
+def _rmp(mpan: str, values: Mapping[str, Any], fields: Mapping[str, str], is_new: bool) -> Message:
+    data = {theirs: values[ours] for ours, theirs in fields.items()}
     address = [values[name] for name in items.ADDRESS_LINES]
     return _message("CreateRMP" if is_new else "UpdateRMP", mpan, data | {"addressLines": address})
 
@@ -140,7 +173,8 @@ def _registration(supply: Registration) -> dict[str, Any]:
 
 
 def _message(message_type: str, mpan: str, data: dict[str, Any]) -> Message:
-    return Message(CSS, message_type, [_encode({"mpxn": mpan, **data})])
+    fuel = {"fuelType": _GAS} if mprns.is_one(mpan) else {}
+    return Message(CSS, message_type, [_encode({"mpxn": mpan, **fuel, **data})])
 
 
 class _Fields:

@@ -5,23 +5,28 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
-from typing import IO
+from itertools import compress
+from typing import IO, Any
 
 from django.db import transaction
 from django.db.models import F, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
-from registration import files, processor
+from registration import files, outcomes, processor
 from registration.channels import css_format
 from registration.channels.base import Channel, Origin
 from registration.css import requests
 from registration.decide import Decision, Verdict
-from registration.instructions import Instruction, Malformed, RegistrationNotice
+from registration.diverted import has_changed
+from registration.gas import registrations as gas_rules
+from registration.gas import store as gas
+from registration.instructions import Malformed, RegistrationNotice
 from registration.models import CssEvent
 from smrs.cases import usecases as cases
-from smrs.core import clock, db, text
+from smrs.core import clock, db, switches, text
 from smrs.core.errors import Refused, printable
 from smrs.core.work import Report
+from smrs.gateway import cdsp
 from smrs.gateway.css import outbound
 from smrs.gateway.flows import reader
 from smrs.gateway.messages import CSS_MESSAGES
@@ -49,6 +54,12 @@ class Line:
         return css_format.read(self.line, self.text)
 
 
+class GasLine(Line):
+    @cached_property
+    def read(self) -> css_format.Inbound:
+        return css_format.read_gas(self.line, self.text)
+
+
 class Messages(Channel[Line]):
     """JSON Lines. One bad line is held like any other message, so only a file with no good line
     is refused."""
@@ -74,7 +85,29 @@ _REUSED = "Another message came with this eventId, so this one is not applied."
 
 
 class Route(files.Route):
-    def instructions(self, file: InboundFile, entries: Sequence[Line]) -> Sequence[Instruction]:
+    def divert(
+        self, file: InboundFile, entries: Sequence[Any], trial: gas.Trial | None = None
+    ) -> tuple[Sequence[Any], list[Decision]]:
+        """Gas's messages are kept, held and matched as the rest are, but need no MDD."""
+        assert file.distributor
+        if not _takes_gas(file.distributor):
+            return entries, []
+        lines = _by_fuel(file.distributor, entries)
+        if not (for_gas := [one for one in lines if isinstance(one, GasLine)]):
+            return entries, []
+        notices, today = self.instructions(file, for_gas), clock.london_date(file.arrived_at)
+        if trial is None:
+            cause = gas.Cause(str(CSS), gas_rules.AUTHORITY, [file.pk] * len(notices), today)
+            decisions = gas.process(file.distributor, notices, gas_rules.decide, cause)
+            outcomes.save(decisions, file)
+            self.record(file, for_gas, decisions)
+        else:
+            decisions = gas.rehearse(notices, gas_rules.decide, today, trial)
+        return [one for one in lines if not isinstance(one, GasLine)], decisions
+
+    def instructions(
+        self, file: InboundFile, entries: Sequence[Line]
+    ) -> Sequence[RegistrationNotice]:
         assert file.distributor
         ids = [entry.read.event_id for entry in entries]
         earlier = db.fetch(
@@ -184,13 +217,17 @@ def dismiss(event: CssEvent, *, reason: str, actor: str, now: datetime) -> None:
 
 @transaction.atomic
 def _replay(distributor: Distributor, ids: Collection[int], cause: Cause) -> list[CssEvent]:
+    if takes_gas := _takes_gas(distributor):
+        gas.lock()  # Before the messages' rows, as on the write path.
     held = CssEvent.objects.filter(pk__in=ids, status=Status.HELD)
     events, now = list(held.select_for_update().order_by("id")), clock.now()
     entries = [Line(event.line, event.body) for event in events]
-    context = processor.gather(distributor, arrived_at=now, now=now)
-    decisions = processor.process(distributor, _notices(distributor, entries), context, cause)
+    entries = _by_fuel(distributor, entries) if takes_gas else entries
+    decisions = _decide_again(distributor, events, entries, cause, now)
     versions = _versions_tried(decisions)
     for event, entry, one in zip(events, entries, decisions, strict=True):
+        if isinstance(entry, GasLine):  # It may have come while gas was off, and been unreadable.
+            event.mpan = entry.read.notice.mpan
         event.tried_version = versions.get(event.mpan, 0)
         if one.verdict is Verdict.ACCEPTED:
             event.status, event.reasons = Status.APPLIED, []
@@ -201,8 +238,47 @@ def _replay(distributor: Distributor, ids: Collection[int], cause: Cause) -> lis
             event.reasons = reasons
             opening = _opening(event.pk, event.mpan, reasons, event.received_at)
             cases.open_case(**opening._asdict(), distributor=distributor, now=now)
-    CssEvent.objects.bulk_update(events, ["status", "reasons", "tried_version"])
+    CssEvent.objects.bulk_update(events, ["mpan", "status", "reasons", "tried_version"])
     return events
+
+
+def _decide_again(
+    distributor: Distributor,
+    events: Sequence[CssEvent],
+    entries: Sequence[Line],
+    cause: Cause,
+    now: datetime,
+) -> list[Decision]:
+    notices = _notices(distributor, entries)
+    is_gas = [isinstance(one, GasLine) for one in entries]
+    of_gas: list[Decision] = []
+    if any(is_gas):
+        file_ids = [event.file_id for event in compress(events, is_gas)]
+        why = gas.Cause(cause.actor, gas_rules.AUTHORITY, file_ids, clock.london_date(now))
+        of_gas = gas.process(distributor, list(compress(notices, is_gas)), gas_rules.decide, why)
+    rest = [one for one, is_diverted in zip(notices, is_gas, strict=True) if not is_diverted]
+    context = processor.gather(distributor, arrived_at=now, now=now)
+    by_fuel = {
+        True: iter(of_gas),
+        False: iter(processor.process(distributor, rest, context, cause)),
+    }
+    return [next(by_fuel[one]) for one in is_gas]
+
+
+def _takes_gas(distributor: Distributor) -> bool:
+    return switches.has_gas() and distributor == cdsp.keeper()
+
+
+def _by_fuel(distributor: Distributor, entries: Sequence[Line]) -> list[Line]:
+    """With gas's as `GasLine`s. A verdict that names no point goes by the message it is about."""
+    ids = [one.read.response.message_id for one in entries if one.read.response]
+    about_gas = outbound.known(distributor, ids, only_gas=True)
+
+    def is_gas(entry: Line) -> bool:
+        response = entry.read.response
+        return bool(response and response.message_id in about_gas) or css_format.is_gas(entry.text)
+
+    return [GasLine(one.line, one.text) if is_gas(one) else one for one in entries]
 
 
 def _notices(distributor: Distributor, entries: Sequence[Line]) -> list[RegistrationNotice]:
@@ -227,7 +303,7 @@ def _versions_tried(decisions: Sequence[Decision]) -> dict[str | None, int]:
         return {}
     latest = Change.objects.filter(point__in=failed - {None}).order_by("point", "-version")
     versions: dict[str | None, int] = dict(latest.distinct("point").values_list("point", "version"))
-    return versions | {one.instruction.mpan: -1 for one in decisions if one.effects}
+    return versions | {one.instruction.mpan: -1 for one in decisions if has_changed(one)}
 
 
 def _note(decision: Decision) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime, time
+from itertools import chain
 from typing import NamedTuple
 
 from django.db import transaction
@@ -9,9 +10,12 @@ from django.db.models import QuerySet
 
 from registration.channels import css_format
 from registration.css import requests
+from registration.gas import queries as gas
+from registration.gas.models import GasPoint
 from registration.models import CssEvent
 from smrs.cases import usecases as cases
 from smrs.core import clock, db, markup
+from smrs.core.switches import has_gas
 from smrs.core.work import Report
 from smrs.core.working_days import DAY
 from smrs.gateway.messages import Entry, Message
@@ -45,10 +49,8 @@ class Switch(NamedTuple):
 def overdue(
     now: datetime, distributor: Distributor | None = None
 ) -> QuerySet[models.Registration, Row]:
-    today = clock.london_date(now)
-    last_start = today + DAY if now >= clock.london_instant(today, GATE_CLOSURE) else today
     rows = models.Registration.objects.filter(
-        standing=Standing.PENDING.value, effective__startswith__lte=last_start
+        standing=Standing.PENDING.value, effective__startswith__lte=_last_start(now)
     )
     if distributor:
         first, last = reading.mpan_range(distributor)
@@ -57,8 +59,23 @@ def overdue(
     return rows.order_by("effective__startswith", "point_id", "id").values_list(*columns)
 
 
+def overdue_gas(now: datetime, distributors: Iterable[Distributor]) -> list[Row]:
+    """The same of gas points. The caller sees that gas is on."""
+    points = GasPoint.objects.filter(distributor__in=distributors)
+    return [*gas.pending_by(points, _last_start(now))]
+
+
+def _last_start(now: datetime) -> date:
+    today = clock.london_date(now)
+    return today + DAY if now >= clock.london_instant(today, GATE_CLOSURE) else today
+
+
+def _any_gas(now: datetime, distributor: Distributor) -> list[Row]:
+    return overdue_gas(now, [distributor]) if has_gas() else []
+
+
 def switches(distributor: Distributor, now: datetime) -> Iterator[Switch]:
-    return described(overdue(now, distributor).iterator(_PAGE))
+    return described(chain(overdue(now, distributor).iterator(_PAGE), _any_gas(now, distributor)))
 
 
 def described(rows: Iterable[Row]) -> Iterator[Switch]:
@@ -97,15 +114,17 @@ def watch() -> Report:
     report, now = Report(), clock.now()
     for distributor in Distributor.objects.all():
         key, rows = f"missing switches {distributor.pk}", overdue(now, distributor)
-        if not (earliest := rows.first()):
+        of_gas = _any_gas(now, distributor)
+        if not (starts := [row[1] for row in (rows.first(), *of_gas) if row]):
             cases.close_case(key, now=now)
             continue
-        title = f"Switches neither secured nor cancelled after gate closure: {rows.count():,}"
+        earliest, count = min(starts), rows.count() + len(of_gas)
+        title = f"Switches neither secured nor cancelled after gate closure: {count:,}"
         detail = (
-            f"The earliest starts on {markup.day(earliest[1])}. Missing switches lists them, and"
+            f"The earliest starts on {markup.day(earliest)}. Missing switches lists them, and"
             " asks CSS to resend. This case closes when none is left."
         )
-        due_at = clock.london_instant(earliest[1], time(0))
+        due_at = clock.london_instant(earliest, time(0))
         cases.open_case(
             key, distributor=distributor, title=title, detail=detail, due_at=due_at, now=now
         )

@@ -11,9 +11,11 @@ from django.db.models import QuerySet
 
 from registration.channels import css_format
 from registration.decide import Decision
+from registration.diverted import has_changed
+from registration.gas.models import GasPoint
 from registration.instructions import Event
 from registration.models import CssEvent
-from smrs.core import db
+from smrs.core import db, mprns, switches
 from smrs.core.errors import Refused
 from smrs.gateway.css import outbound
 from smrs.gateway.messages import Entry
@@ -66,6 +68,8 @@ def refresh(
     if within is not None:
         points = points.filter(distributor__in=within)
     owners = dict(points.values_list("mpan", "distributor"))
+    if any(map(mprns.is_one, mpans)) and switches.has_gas():
+        owners |= _gas_owners(mpans, within)
     if unknown := sorted(set(mpans) - set(owners)):
         raise Refused("Nothing was asked for. These are not in the register:", unknown)
     for distributor in Distributor.objects.all():
@@ -76,6 +80,15 @@ def refresh(
         ]
         queue(distributor, entries, actor=actor)
     return len(owners)
+
+
+def _gas_owners(named: Collection[str], within: Iterable[Distributor] | None) -> dict[str, int]:
+    points = GasPoint.objects.filter(mprn__any=db.numbers(named))
+    if within is not None:
+        points = points.filter(distributor__in=within)
+    if excluded := sorted(points.filter(is_excluded=True).values_list("mprn", flat=True)):
+        raise Refused("Nothing was asked for. These gas points are left out of CSS:", excluded)
+    return dict(points.values_list("mprn", "distributor"))
 
 
 def match(distributor: Distributor, arrivals: Sequence[Arrival], *, now: datetime) -> None:
@@ -136,7 +149,7 @@ def _answers(message: css_format.Inbound, asked: dict[str, Any]) -> bool:
 
 def _difference(arrival: Arrival) -> str:
     notice, reasons = arrival.message.notice, arrival.decision.findings.reasons
-    if not (notice.event and (reasons or arrival.decision.effects)):
+    if not (notice.event and (reasons or has_changed(arrival.decision))):
         return ""
     said = (
         f"CSS has {notice.supplier} from {notice.supply_start_date} as {notice.event.name.lower()}."

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, NamedTuple
 
+from registration.sandbox import css_gas
+
 CREATED, OPERATIONAL, TERMINATED = "Created", "Operational", "Terminated"
 RMP_STATUSES = {
     "New": CREATED,
@@ -48,6 +50,7 @@ class Css:
     # Messages that it took and has yet to act on.
     inbox: list[dict[str, Any]] = field(default_factory=list)
     _seen: set[str] = field(default_factory=set)
+    gas_points: dict[str, css_gas.GasRmp] = field(default_factory=dict)
 
     def take(self, message: dict[str, Any], today: date) -> None:
         """One of our messages. A repeat does nothing. Raises `Forbidden`."""
@@ -55,7 +58,10 @@ class Css:
             return
         kind, data = message["messageType"], message["data"]
         try:
-            self._apply(kind, data["mpxn"], data.get("rmpStatus"), today)
+            if data.get("fuelType") != "G":
+                self._apply(kind, data["mpxn"], data.get("rmpStatus"), today)
+            elif why_not := css_gas.apply(self.gas_points, kind, data):
+                raise Forbidden(why_not)
         except Forbidden as refusal:
             self.refusals.append(f"CSS refused {kind} for {data['mpxn']}: {refusal}")
             raise

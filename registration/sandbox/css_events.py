@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from registration.sandbox.css import Supply
 from registration.sandbox.post import Post
-from smrs.core import clock
+from smrs.core import clock, mprns
 
 PENDING = "RegistrationPendingSynchronisation"
 SECURED = "RegistrationSecuredActiveSynchronisation"
@@ -40,6 +40,7 @@ class Events:
             "supplierMpid": event.supply.supplier,
             "supplyStartDate": event.supply.start,
         } | ({"supplyEndDate": event.last_day} if event.last_day else {})
+        data |= {"fuelType": "G"} if mprns.is_one(event.mpan) else {}
         line = _line(self.new_id(), event.type, data)
         for _ in range(times):
             self._post.from_css(event.mpan, line, is_good=is_good)

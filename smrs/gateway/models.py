@@ -332,7 +332,10 @@ class SentNotice(models.Model):
 
 
 class CssMessage(models.Model):
-    """One message for CSS, saved with the change that caused it. Ids are each point's order."""
+    """One message for CSS, saved with the change that caused it. Ids are each point's order.
+
+    A gas point's MPRN stands in `mpan`. It is shorter than any MPAN, so the two cannot clash.
+    """
 
     class State(models.TextChoices):
         QUEUED = "queued"

@@ -8,7 +8,7 @@ from datetime import datetime
 from django.db import transaction
 
 from smrs.cases import usecases as cases
-from smrs.core import clock, db
+from smrs.core import clock, db, mprns
 from smrs.core.errors import Refused, printable
 from smrs.gateway.messages import Entry
 from smrs.gateway.models import CssMessage
@@ -32,7 +32,9 @@ def add(
     db.copy(CssMessage._meta.db_table, _COLUMNS, lines)
 
 
-def known(distributor: Distributor, message_ids: Collection[str]) -> set[str]:
+def known(
+    distributor: Distributor, message_ids: Collection[str], *, only_gas: bool = False
+) -> set[str]:
     """Those of these ids, as they were written, that are of our messages."""
     parsed = {text: _uuid(text) for text in message_ids}
     if not parsed:
@@ -40,6 +42,7 @@ def known(distributor: Distributor, message_ids: Collection[str]) -> set[str]:
     ours = CssMessage.objects.filter(
         distributor=distributor, message_id__in=filter(None, parsed.values())
     )
+    ours = ours.filter(mpan__lt=mprns.LIMIT) if only_gas else ours
     found = set(ours.values_list("message_id", flat=True))
     return {text for text, value in parsed.items() if value in found}
 

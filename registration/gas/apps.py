@@ -1,0 +1,14 @@
+from django.apps import AppConfig
+
+
+class GasConfig(AppConfig):
+    name = "registration.gas"
+
+    def ready(self) -> None:
+        from registration import files, preview
+        from registration.gas import inbound, relay
+        from smrs.core import work
+
+        files.register(inbound.Route(inbound.Updates()), preview.for_the_sender)
+        # After uploads, which may bring messages from CSS.
+        work.register(work.Step(relay.STEP, relay.deliver, 150, "outbound"))
