@@ -121,7 +121,7 @@ class GasMarket:
         return is_in_step and has_begun and not (site.pending or site.is_behind)
 
     def _options(self, site: Site) -> list[Callable[[Site], None]]:
-        options = [self._move, self._move, self._change_details]
+        options: list[Callable[[Site], None]] = [self._move, self._move, self._change_details]
         if not site.is_excluded:
             options += [self._register] * 3 * (_RMP[site.status] != TERMINATED)
             options += [self._appoint] * 2 * bool(site.supply)
