@@ -40,6 +40,15 @@ class Route:
         where = origin(file)
         return [self.channel.instruction(entry, where) for entry in entries]
 
+    def divert(
+        self, file: InboundFile, entries: Sequence[Any], trial: dict[str, str] | None = None
+    ) -> tuple[Sequence[Any], list[Decision]]:
+        """See to the entries that are not for the register. Returns the rest, and its verdicts.
+
+        A dry run gives `trial`, in which to keep what it must from one chunk to the next.
+        """
+        return entries, []
+
     def is_bulk(self, file: InboundFile) -> bool:
         return False
 
@@ -176,6 +185,7 @@ def _process_chunk(
 ) -> None:
     """`holds` are these entries' own, if they have been here before."""
     assert file.distributor
+    entries, diverted = route.divert(file, entries)
     instructions = route.instructions(file, entries)
     decisions = processor.process(
         file.distributor,
@@ -194,7 +204,7 @@ def _process_chunk(
         Hold.objects.filter(pk__in=[hold.pk for hold in holds if hold.line not in held]).delete()
     else:
         _hold(file, held.values())
-    counts = Counter(decision.verdict for decision in decisions)
+    counts = Counter(decision.verdict for decision in (*decisions, *diverted))
     file.accepted += counts[Verdict.ACCEPTED]
     file.rejected += counts[Verdict.REJECTED]
     file.held += len(held) - len(holds)

@@ -41,10 +41,13 @@ def decisions(
     context = processor.gather(file.distributor, arrived_at=file.arrived_at, now=clock.now())
     route, creations = files.route_of(file), creation.Creations(file.distributor)
     change_ids = count(-1, -1)  # Unlike any real one.
+    trial: dict[str, str] = {}
     stream.seek(0)
     with db.snapshot(), db.scratch_table("previewed", _COLUMNS):
         for entries in db.chunks(route.channel.entries(stream), files.CHUNK_SIZE):
-            instructions = creations.prepare(route.instructions(file, entries))
+            replies = route.replies(file, entries)
+            ours, diverted = route.divert(file, entries, trial)
+            instructions = creations.prepare(route.instructions(file, ours))
             mpans = {mpan for one in instructions for mpan in points_named(one)}
             timelines = reading.load(file.distributor, mpans).timelines
             waiting = files.waiting_points(file, instructions)
@@ -52,7 +55,8 @@ def decisions(
             ids = list(islice(change_ids, ids_needed(instructions)))
             decided = decide_all(instructions, timelines, context, ids, waiting=waiting)
             _remember(decided)
-            replies = route.replies(file, entries)
+            if diverted:
+                decided = sorted([*decided, *diverted], key=lambda one: one.instruction.line or 0)
             for decision in map(Decision.discreet, decided) if discreetly else decided:
                 setattr(file, decision.verdict, getattr(file, decision.verdict) + 1)
                 answers = () if decision.verdict is Verdict.HELD else replies(decision)

@@ -11,7 +11,7 @@ from django.db.models import Sum
 from reporting.arguments import began_on, require_quarter
 from reporting.documents import Chart, Column, Document, Series, Table
 from reporting.kinds import Kind, Parameter
-from smrs.core import clock, db, formats, markup, queries
+from smrs.core import clock, db, formats, markup, mprns, queries
 from smrs.core.errors import Refused
 from smrs.core.periods import Quarter
 from smrs.core.working_days import DAY, NOTIFICATION_CUT_OFF, Calendar
@@ -131,6 +131,7 @@ def _volumes(
     """From the counts kept with each file. It may give a few days outside the period."""
     inbound = InboundFile.objects.filter(distributor=distributor, receipt_day__range=(first, last))
     taken = inbound.exclude(status__in=[InboundFile.Status.REFUSED, InboundFile.Status.DUPLICATE])
+    taken = taken.exclude(flow="CDSP")  # No BSCP501 rule applies to gas (A49).
     for day, flow, messages in taken.values_list("receipt_day", "flow").annotate(Sum("received")):
         yield Volume(day, IN, flow, messages)
     output = Output.objects.filter(file__distributor=distributor, receipt_day__range=(first, last))
@@ -152,6 +153,7 @@ def _volumes(
         GROUP BY 1, 2, 3
         UNION ALL
         SELECT {when}, '{CSS_MESSAGES}', count(*) FROM {CssMessage._meta.db_table} WHERE {ours}
+            AND mpan >= {mprns.LIMIT}
         GROUP BY 1, 2
         """,
         [distributor.pk, *cut_offs] * 2,

@@ -149,6 +149,7 @@ ADVICE = mhhs_codes.ADVICE | {
     "CSS-304": "Have the old supplier or the distributor send what is lacking, then replay it.",
     "CSS-305": "Have the distributor reconnect the point, or ask CSS to cancel the Registration.",
     "CSS-306": "Query the Supply Start Date with CSS, and ask for a corrected message.",
+    "CSS-307": "Ask CSS which Registration stands.",
     "CSS-401": "Agree it with the suppliers, and remove the Registration by manual amendment.",
     "CSS-402": "Have the distributor record the disconnection, or query the dates with CSS.",
     "CSS-403": "Query the last day of supply with CSS. If it is right, make a manual amendment.",

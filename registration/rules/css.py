@@ -1,5 +1,7 @@
 """The rules for CSS's notices. CSS has decided, so one that fails is held for staff (A31)."""
 
+from datetime import date
+
 from registration import codes
 from registration.instructions import Event, RegistrationNotice
 from registration.processes.css import Facts
@@ -131,6 +133,21 @@ def start_is_credible(facts: Facts) -> str | None:
     """A Registration starts within a year of today, or in the past."""
     if facts.adds and facts.sent and facts.sent.start > facts.context.today + 366 * DAY:
         return f"{facts.sent.start} is more than a year ahead."
+    return None
+
+
+@rule("CSS-307", "REC Schedule 27 2.3")
+def first_registration_is_the_only_one(facts: Facts) -> str | None:
+    """A point that has not traded takes no Registration ahead of its first, which would make that
+    one a switch."""
+    point, sent = facts.before, facts.sent
+    if not (facts.adds and point and sent and point.secured):
+        return None
+    first = point.secured[0]
+    if sent.start < first.start and point.status(date.min) is Status.REGISTERED:
+        return (
+            f"{first.supplier} has the first Registration, from {first.start}, and has not traded."
+        )
     return None
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from mdd import queries as mdd
 from registration.css import missing
 from registration.quality import surveys
-from registration.sandbox import css_links, opening, scenes
+from registration.sandbox import css_links, gas, opening, scenes
 from registration.sandbox.cast import SUPPLIERS_ITEMS, Cast, Site
 from registration.sandbox.css import RMP_STATUSES, Css, Forbidden
 from registration.sandbox.css_events import Events
@@ -81,6 +81,7 @@ def run(
             raise Refused("Another run of the market is under way here.")
         start = max(filter(None, [now - timedelta(days), opening.last_activity()]))
         end = start + timedelta(days)
+        gas.bring_forward(clock.london_date(start))
         with clock.moving(start) as move:
             if opening.is_empty():
                 opening.invent(distributor, points, seed, progress, script.recent_switches)
@@ -138,6 +139,8 @@ class _Market:
         self._stories = Stories(
             cast, link.css, self._events, self.post, chance, distributor.short_code
         )
+        has_gas = gas.is_played(distributor)
+        self._gas = gas.GasMarket(link.css, self._events, self.post, chance) if has_gas else None
         self._daily, self._owed = max(0.5, len(cast.sites) / POINTS_PER_DAILY_STORY), 0.5
         self._idle: list[Site] = []
         self._morning = Morning(distributor, cast, self._idle, self.post, chance, self._register)
@@ -168,6 +171,8 @@ class _Market:
                 count, self._owed = divmod(self._owed + self._daily, 1)
                 for _ in range(int(count)):
                     self._step(*self._stories.begin(self._idle))
+            if self._gas:
+                (self._gas.gate_closure if moment.is_evening else self._gas.morning)()
             if self.post.send() or not moment.is_evening or self._link.url:
                 self._work()
             progress("Playing the market", done, len(sessions))
@@ -190,6 +195,7 @@ class _Market:
         ]
         with db.snapshot():
             post.faults += self._disagreements()
+            post.faults += self._gas.disagreements() if self._gas else ()
         post.tally.update({("Messages to CSS", kind): n for kind, n in self._css.taken.items()})
         post.tally["Messages to CSS", "answered with a 500"] += len(self._link.failed)
 

@@ -8,8 +8,8 @@ from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from registration import outcomes
-from smrs.core import clock, tables
-from smrs.gateway import folders, intake
+from smrs.core import clock, mprns, tables
+from smrs.gateway import cdsp, folders, intake
 from smrs.gateway.flows import envelopes, writer
 from smrs.gateway.flows.catalogue import BY_NAME
 from smrs.gateway.messages import CSS_MESSAGES, DISTRIBUTORS_FILE
@@ -20,7 +20,7 @@ from smrs.parties.models import Distributor
 ROUTE = "the sandbox market"
 _MISHAPS = 0.04
 _NAMES = {CSS_MESSAGES: "CSS messages", DISTRIBUTORS_FILE: "Distributor's rows"}
-_SUFFIXES = {CSS_MESSAGES: "jsonl", DISTRIBUTORS_FILE: "csv"}
+_SUFFIXES = {CSS_MESSAGES: "jsonl", DISTRIBUTORS_FILE: "csv", cdsp.UPDATES: "csv"}
 Status = InboundFile.Status
 
 
@@ -61,7 +61,7 @@ class Post:
         self.flow(sender, DISTRIBUTORS_FILE, Letter(mpan, row, is_good))
 
     def from_css(self, mpan: str, line: str, *, is_good: bool = True) -> None:
-        if mpan.startswith(self._distributor.short_code):
+        if mpan.startswith(self._distributor.short_code) or mprns.is_one(mpan):
             self.flow(CSS, CSS_MESSAGES, Letter(mpan, line, is_good))
 
     def send(self) -> bool:
@@ -136,7 +136,7 @@ class Post:
         contents = [letter.content for letter in letters]
         if flow == CSS_MESSAGES:
             return "".join(f"{line}\n" for line in contents)
-        if flow == DISTRIBUTORS_FILE:
+        if flow in (DISTRIBUTORS_FILE, cdsp.UPDATES):
             out, columns = io.StringIO(), list(dict.fromkeys(c for row in contents for c in row))
             tables.write(out, columns, (map(row.get, columns) for row in contents))
             return out.getvalue()

@@ -23,7 +23,8 @@ from smrs.parties.models import Distributor, Party
 from smrs.register.models import Change
 
 # Whom an inbound flow's instructions can give something to hear, if not both measured audiences.
-_REACHES = {
+_REACHES: dict[str, tuple[Audience, ...]] = {
+    "CDSP": (),  # No BSCP501 rule applies to gas (A49).
     "D0304": (Audience.OTHERS,),
     "D0312": (Audience.SUPPLIERS, Audience.OTHERS),
     "D0324": (Audience.OTHERS,),
@@ -106,7 +107,7 @@ def arrivals(
     """How many files came for each day, and how many instructions are known to be in them."""
     stored = InboundFile.objects.filter(
         distributor=distributor, receipt_day__range=(quarter.first_day, quarter.last_day)
-    ).exclude(flow=DIP_MESSAGES)
+    ).exclude(flow__in=[DIP_MESSAGES, "CDSP"])
     rows = stored.values_list("receipt_day").annotate(Count("id"), Sum("received"))
     found = {day: (count, instructions) for day, count, instructions in rows}
     for one in uncollected.files_for(distributor, now):

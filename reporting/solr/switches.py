@@ -10,6 +10,7 @@ from registration.models import CssEvent
 from reporting.documents import Column, Table
 from reporting.register.columns import REGISTRATIONS
 from reporting.solr.holdings import Holdings
+from smrs.core import mprns
 from smrs.register import reading
 from smrs.register.timeline import Standing
 
@@ -68,6 +69,7 @@ def table(held: Holdings) -> Table:
 
 def _held_messages(held: Holdings) -> Iterator[dict[str, Any]]:
     events = CssEvent.objects.filter(distributor=held.distributor, status=CssEvent.Status.HELD)
+    events = events.exclude(mpan__lt=mprns.LIMIT)  # Those are gas's.
     for event in events.exclude(event_type=css_format.RESPONSE).iterator():
         notice = css_format.read(event.line, event.body).notice
         yield {

@@ -33,6 +33,7 @@ _PLACES = {
     r"amendment (\d+)": _record("See the amendment", "registration.amendment"),
     r"css message (\d+)": _record("See the message", "registration.cssevent"),
     r"rejected by css (\d+)": _record("See the message", "gateway.cssmessage"),
+    r"gas point (\d+) \d+": _record("See the point", "gas.gaspoint"),
     r"mdd invalid (\d+)": _record("See the release", "mdd.release"),
     r"request (\d+)": _record("See the request", "refreshes.request"),
     r"failure (\d+)": _record("See the failure", "refreshes.failure"),

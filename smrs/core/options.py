@@ -76,6 +76,7 @@ class Options:
     appointment_lapse_days: int = _option(
         5, "Working Days before a proposed MHHS appointment that has stalled lapses (A45)"
     )
+    gas: str = _option("off", "Act as the Gas Retail Data Agent too (A49)", ("off", "on"))
     envelope: str = _option("user", "The envelope of the flow files that we send", ("user", "pool"))
     second_approver: str = _option(
         "required", "Another person to approve a manual amendment (A55)", ("required", "optional")

@@ -9,7 +9,7 @@ from typing import IO
 from smrs.core import clock, db, text
 from smrs.core.errors import Refused, printable
 from smrs.core.work import Report
-from smrs.gateway import folders, intake, receipt_table
+from smrs.gateway import cdsp, folders, intake, receipt_table
 from smrs.gateway.dip import arrays
 from smrs.gateway.flows import envelopes, reader
 from smrs.gateway.models import InboundFile, Sighting
@@ -92,7 +92,7 @@ def _ends_whole(stream: IO[bytes]) -> bool:
 
 
 def _is_finished(stream: IO[bytes]) -> bool:
-    is_table = receipt_table.is_one(stream)
+    is_table = receipt_table.is_one(stream) or cdsp.is_one(stream)
     return receipt_table.seems_whole(stream) if is_table else _has_trailer(stream)
 
 

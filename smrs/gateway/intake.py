@@ -12,7 +12,7 @@ from django.db import transaction
 from smrs.cases import usecases as cases
 from smrs.core import db, queries, text
 from smrs.core.errors import Refused, printable, quoted
-from smrs.gateway import blobs, receipt_table
+from smrs.gateway import blobs, cdsp, receipt_table
 from smrs.gateway.dip import arrays, sorting
 from smrs.gateway.flows import envelopes, reader
 from smrs.gateway.flows.catalogue import BY_NAME
@@ -21,7 +21,7 @@ from smrs.gateway.flows.layout import Flow
 from smrs.gateway.handlers import HANDLERS
 from smrs.gateway.messages import CSS_MESSAGES, DELIVERY_RECEIPTS, DIP_MESSAGES, DISTRIBUTORS_FILE
 from smrs.gateway.models import InboundFile
-from smrs.parties.identity import CSS, DIP, DISTRIBUTOR, SMRA, PartyId
+from smrs.parties.identity import CDSP, CSS, DIP, DISTRIBUTOR, SMRA, PartyId
 from smrs.parties.models import Distributor
 
 Status, Refusal = InboundFile.Status, InboundFile.Refusal
@@ -142,6 +142,8 @@ def _other_kind(stream: IO[bytes], arrival: Arrival) -> str | None:
     # Receipts are the network's word, so no party may send them.
     if not arrival.sender and receipt_table.is_one(stream):
         return DELIVERY_RECEIPTS
+    if arrival.sender == CDSP or (not arrival.sender and cdsp.is_one(stream)):
+        return cdsp.UPDATES
     is_distributors = (
         arrival.sender and arrival.sender.role == DISTRIBUTOR and not header_of(stream)
     )
@@ -155,6 +157,8 @@ def _address_other(
     if kind == DELIVERY_RECEIPTS:  # Each row names its own distributor.
         file.flow, file.distributor = kind, None
         return None
+    if kind == cdsp.UPDATES:
+        return cdsp.address(file)
     file.flow, served = kind, list(Distributor.objects.all())
     candidates = [arrival.distributor] if arrival.distributor else served
     if kind == DISTRIBUTORS_FILE:
@@ -162,6 +166,7 @@ def _address_other(
     elif len(candidates) > 1:
         first = re.search(rb"\b([0-9]{2})[0-9]{11}\b", stream.read(1 << 16))
         candidates = [one for one in candidates if first and one.short_code == first[1].decode()]
+        candidates = candidates if first else cdsp.keepers()
     if not candidates:
         return Refusal.WRONGLY_ADDRESSED, f"it is not for {' or '.join(map(str, served))}"
     file.distributor = candidates[0]

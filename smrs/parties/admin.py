@@ -135,6 +135,7 @@ class PartyAdmin(keys_admin.ShowsNewKey):
     @admin.display(description="Role")
     def role_name(self, party: Party) -> str:
         usual = f"role {party.role}" if party.role else "Central Switching Service"
+        usual = "Central Data Service Provider" if party.party_id == identity.CDSP else usual
         name = identity.ROLE_NAMES.get(party.role, usual)
         return name[0].upper() + name[1:]
 

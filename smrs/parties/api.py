@@ -14,7 +14,7 @@ from rest_framework.request import Request
 
 from smrs.core import api, clock
 from smrs.parties import gate
-from smrs.parties.identity import CSS
+from smrs.parties.identity import CDSP, CSS
 from smrs.parties.models import ApiKey, Party
 
 logger = logging.getLogger(__name__)
@@ -53,7 +53,7 @@ class KeyAuthentication(authentication.BaseAuthentication):
         return "Bearer"
 
     def admits(self, party: Party) -> bool:
-        return party.party_id != CSS
+        return party.party_id not in (CSS, CDSP)
 
 
 class CssKeyAuthentication(KeyAuthentication):

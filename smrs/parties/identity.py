@@ -73,5 +73,6 @@ class PartyId(NamedTuple):
 
 
 # These are no market participants, so they have no role.
+CDSP = PartyId("CDSP", "")  # Gas's Central Data Service Provider.
 CSS = PartyId("CSS", "")
 DIP = PartyId("DIP", "")

@@ -19,11 +19,21 @@ def _list(title: str, icon: str, model: str) -> dict[str, Any]:
     return _page(title, icon, f"{app}_{name}_changelist", f"{app}.view_{name}")
 
 
+def _with_gas(entry: dict[str, Any]) -> dict[str, Any]:
+    def is_allowed(request: HttpRequest) -> bool:
+        from smrs.core import switches  # The settings import this module, before any model.
+
+        return switches.of(request).has_gas and entry["permission"](request)
+
+    return entry | {"permission": is_allowed}
+
+
 NAVIGATION: list[dict[str, Any]] = [
     {
         "items": [
             {"title": "Today", "icon": "today", "link": reverse_lazy("admin:index")},
             _list("Find a point", "search", "register.meteringpoint"),
+            _with_gas(_list("Gas points", "local_fire_department", "gas.gaspoint")),
             _list("Cases", "checklist", "cases.case"),
         ],
     },

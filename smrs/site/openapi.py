@@ -5,6 +5,7 @@ from typing import Any
 
 from drf_spectacular.generators import SchemaGenerator
 
+from smrs.core import switches
 from smrs.core.api import PROBLEM
 from smrs.site.openapi_examples import BODIES
 
@@ -24,6 +25,7 @@ TAGS = {
     "CSS": ("For the Central Switching Service alone.", "css"),
 }
 _TAG_OF = {start: tag for tag, (_, starts) in TAGS.items() for start in starts.split()}
+_TAG_OF["gas"] = "Gas"
 
 # Each status's name and meaning.
 _ANSWERS = {
@@ -83,6 +85,8 @@ def complete(result: dict[str, Any], generator: Any, **kwargs: Any) -> dict[str,
     schemes = result["components"]["securitySchemes"]
     result["components"]["securitySchemes"] = {"key": schemes["key"]} | schemes  # The usual first.
     result["tags"] = [{"name": tag, "description": text} for tag, (text, _) in TAGS.items()]
+    if "cdspKey" in schemes:
+        result["tags"].append({"name": "Gas", "description": "For the gas CDSP alone."})
     return result
 
 
@@ -114,13 +118,20 @@ def _answer(status: int) -> dict[str, Any]:
     return answer
 
 
+class WithoutGas(SchemaGenerator):
+    def _get_paths_and_endpoints(self) -> Any:
+        found = super()._get_paths_and_endpoints()  # type: ignore[no-untyped-call]
+        return [one for one in found if not one[0].startswith("/api/v1/gas/")]
+
+
 class DrawnOnce(SchemaGenerator):
     """Anyone may ask for the document, and drawing it up is slow."""
 
     def get_schema(self, request: Any = None, public: bool = False) -> Any:
-        return document()
+        return document(with_gas=True) if switches.has_gas() else document()
 
 
 @cache
-def document() -> Any:
-    return SchemaGenerator().get_schema(public=True)  # type: ignore[no-untyped-call]
+def document(*, with_gas: bool = False) -> Any:
+    generator = SchemaGenerator if with_gas else WithoutGas
+    return generator().get_schema(public=True)  # type: ignore[no-untyped-call]

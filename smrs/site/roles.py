@@ -45,6 +45,7 @@ PERMISSIONS: dict[str, tuple[str, ...]] = {
     "registration.change_points": (DISTRIBUTOR,),
     "registration.import_register": (OPERATOR,),
     "registration.load_mdd": (OPERATOR,),
+    "gas.view_gaspoint": _SERVICE,
     # Bulk changes
     "registration.view_bulkapplication": _SERVICE,
     "registration.record_bulkapplication": (OPERATOR, MANAGER),

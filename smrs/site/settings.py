@@ -21,6 +21,7 @@ SMRS_APPS = [
     "mdd",
     "registration",
     "registration.point_requests",
+    "registration.gas",
     "refreshes",
     "reporting",
 ]
@@ -197,6 +198,7 @@ SPECTACULAR_SETTINGS = {
         "tryItOutEnabled": True,
         "validatorUrl": None,
     },
+    "DEFAULT_GENERATOR_CLASS": "smrs.site.openapi.WithoutGas",
     "VERSION": "1",
     "ENUM_NAME_OVERRIDES": {
         "FileStatusEnum": "smrs.gateway.models.InboundFile.Status",

@@ -38,5 +38,6 @@ urlpatterns = [
     path("login/", include("smrs.site.logins.views")),
     path("admin/", admin.site.urls),
     path("api/v1/", include((api, "api"))),
+    path("api/v1/gas/", include(("registration.gas.api", "gas"))),
     re_path("^api/", no_such_route),
 ]

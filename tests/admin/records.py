@@ -18,6 +18,7 @@ from tests.dip_link import link as dip
 from tests.factories import NOW, TODAY, change
 from tests.refreshes.failures import reporting
 from tests.registration.amendments import staff as amending
+from tests.registration.gas import sending as gas
 from tests.registration.point_requests import asking as point_requests
 from tests.reporting import lateness
 
@@ -38,6 +39,8 @@ def fill(service):
     service.load_mdd()
     service.import_rows(factories.row(address_1=MARKUP))
     service.admit("NDAB:B")
+    gas.turn(service, "on")
+    gas.from_cdsp(service, gas.create(address_1=MARKUP, lpg="Y"))
     for text in MARKUP, factories.d0205(change(data_aggregator="NDAB"), change(mtc=MARKUP)):
         intake.store(io.BytesIO(text.encode()), intake.Arrival(MARKUP, "a test", NOW), now=NOW)
     move(service, "ZZ2 2ZZ", 1)

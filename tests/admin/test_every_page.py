@@ -40,6 +40,7 @@ RECORDS = {
     "dip.diparrival": ("ODMA", {}),
     "dip.dipmessage": ("ODMA", {"retry resend dismiss": "O"}),
     "dip.dipparticipant": ("ODMA", {"set load": "OM"}),
+    "gas.gaspoint": ("OMA", {"export": "OMA", "upload refresh": "O"}),
     "gateway.cssmessage": ("ODMA", {"+resend dismiss ask refresh": "O"}),
     "gateway.inboundfile": ("ODMA", {"download": "ODMA", "retry": "O"}),
     "gateway.outboundfile": ("ODMA", {"download": "ODMA"}),

@@ -86,7 +86,6 @@ class TestRegistrationsNotPermitted:
 
         assert not outcome["accepted"]
 
-    @pytest.mark.xfail(strict=True, reason="It is taken for a late message, and applied.")
     def test_an_earlier_initial_one_on_a_registered_point(self, service):
         """The Registration that we hold would then be a switch of a Created point."""
         reach(service, "Registered")

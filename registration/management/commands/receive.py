@@ -17,12 +17,14 @@ from smrs.gateway.messages import Message
 from smrs.gateway.models import InboundFile
 from smrs.parties import queries
 from smrs.parties.commands import add_distributor_argument
-from smrs.parties.identity import CSS, DIP, PartyId
+from smrs.parties.identity import CDSP, CSS, DIP, PartyId
 
 Status = InboundFile.Status
 
 
 def _sender(text: str) -> PartyId:
+    if text.upper() == "CDSP":
+        return CDSP
     if text.upper() == "CSS":
         return CSS
     if text.upper() == "DIP":

@@ -9,12 +9,13 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.http import urlencode
 
-from smrs.core import markup
+from smrs.core import markup, mprns, switches
 
 register = template.Library()
 register.filter("day", markup.day)
 register.filter("instant", markup.instant)
 register.filter("spaced", markup.spaced)
+register.filter("is_mprn", mprns.is_one)
 register.filter("badge", markup.badge)
 register.filter("url_of", markup.url_of)
 
@@ -38,7 +39,10 @@ def link(context: template.Context, record: Model, text: str = "", **parameters:
 def point_link(context: template.Context, mpan: str | None) -> str:
     if not mpan:
         return ""
-    if not context["user"].has_perm("register.view_meteringpoint"):
+    is_gas = mprns.is_one(mpan)
+    app, model = ("gas", "gaspoint") if is_gas else ("register", "meteringpoint")
+    is_hidden = is_gas and not switches.of(context["request"]).has_gas
+    if is_hidden or not context["user"].has_perm(f"{app}.view_{model}"):
         return mpan
-    url = reverse("admin:register_meteringpoint_change", args=[mpan])
+    url = reverse(f"admin:{app}_{model}_change", args=[mpan])
     return format_html('<a href="{}">{}</a>', url, mpan)

@@ -8,7 +8,7 @@ from django.urls import URLPattern, path
 from smrs.core import listing
 from smrs.core.admin import Context, ReadOnlyAdmin
 from smrs.core.downloads import attachment
-from smrs.gateway import blobs, excerpts
+from smrs.gateway import blobs, cdsp, excerpts
 from smrs.gateway.flows.catalogue import BY_NAME
 from smrs.gateway.messages import CSS_MESSAGES, DELIVERY_RECEIPTS, DIP_MESSAGES, DISTRIBUTORS_FILE
 
@@ -24,6 +24,7 @@ def text_context(request: HttpRequest, blob_id: int, **how: Any) -> Context:
 
 _OTHER_TITLES = {
     DISTRIBUTORS_FILE: "The distributor's file",
+    cdsp.UPDATES: "Updates to gas points",
     CSS_MESSAGES: "Messages from CSS",
     DIP_MESSAGES: "Messages from the DIP",
     DELIVERY_RECEIPTS: "Delivery receipts",

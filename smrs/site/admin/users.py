@@ -13,7 +13,7 @@ from django.utils.html import format_html
 from django_otp.plugins.otp_static.admin import StaticDevice
 from django_otp.plugins.otp_totp.admin import TOTPDevice
 
-from smrs.core import clock, listing, markup
+from smrs.core import clock, listing, markup, switches
 from smrs.core.actions import Action, ActionForm, Done
 from smrs.core.admin import Context, ReadOnlyAdmin, page
 from smrs.core.errors import printable
@@ -251,6 +251,6 @@ def what_roles_may_do(request: HttpRequest) -> Context:
         "rows": [
             (names[one], one in roles.INSTALLATION_WIDE, [role in held for role in roles.MEANINGS])
             for one, held in roles.PERMISSIONS.items()
-            if one in names
+            if one in names and (switches.of(request).has_gas or not one.startswith("gas."))
         ],
     }

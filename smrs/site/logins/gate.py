@@ -11,7 +11,7 @@ from django.utils.deprecation import MiddlewareMixin
 from django_otp import DEVICE_ID_SESSION_KEY
 from django_otp.models import Device
 
-from smrs.core import queries
+from smrs.core import switches
 
 PROVIDER = "smrs.site.logins.backends.Provider"
 _OPEN = {"login", "logout"}
@@ -19,10 +19,7 @@ _OPEN = {"login", "logout"}
 
 def is_sandbox(request: HttpRequest) -> bool:
     """Asked of the database once a request."""
-    known = vars(request)
-    if "is_sandbox" not in known:
-        known["is_sandbox"] = queries.is_sandbox()
-    return bool(known["is_sandbox"])
+    return switches.of(request).is_sandbox
 
 
 def has_passed(request: HttpRequest) -> bool:

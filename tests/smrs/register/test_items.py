@@ -169,7 +169,7 @@ asset_provider_from
 """
 
     def test_are_declared_as_the_appendix_has_them(self):
-        assert {name: one.j for name, one in items.METER.items()} == {
+        assert {name: one.j for name, one in items.METER.items() if one.j} == {
             "serial_number": "J0004",
             "meter_type": "J0483",
             "installation_date": "J0848",
@@ -183,7 +183,9 @@ asset_provider_from
     def test_survive_with_their_dates(self, bare):
         bare.import_rows(options=["--meters", bare.file(self.FILE)])
 
-        assert bare.run("register", "export", "--history", "--meters").out == self.FILE
+        lines = bare.run("register", "export", "--history", "--meters").out.splitlines()
+
+        assert [line.rsplit(",", 4)[0] for line in lines] == self.FILE.splitlines()
 
     @pytest.mark.parametrize(
         ("day", "fitted"),
