@@ -145,9 +145,7 @@ def first_registration_is_the_only_one(facts: Facts) -> str | None:
         return None
     first = point.secured[0]
     if sent.start < first.start and point.status(date.min) is Status.REGISTERED:
-        return (
-            f"{first.supplier} registered first, from {first.start}, and has not traded."
-        )
+        return f"{first.supplier} registered first, from {first.start}, and has not traded."
     return None
 
 

@@ -40,7 +40,7 @@ def _columns() -> Iterator[str]:
 # Columns that came later go last, so that a program which counts the others still finds them.
 _OF_MHHS = (items.MODE, *items.MHHS_SITE, *items.MHHS_ONLY)
 _LATER = [
-    *(column for name in _OF_MHHS for column in columns_of(items.DATED[name])),
+    *(one for name in _OF_MHHS for one in columns_of(items.DATED[name])),
     "awaits_agents",
 ]
 COLUMNS = (*(column for column in _columns() if column not in _LATER), *_LATER)
