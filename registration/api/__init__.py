@@ -1,6 +1,6 @@
 """A party sends instructions as JSON, and reads their outcomes and the rules that decided them."""
 
-from registration.api import outcomes, writes
+from registration.api import mhhs, outcomes, writes
 from registration.api.outcomes import (
     InFileOrder,
     Instructions,
@@ -11,4 +11,4 @@ from registration.api.outcomes import (
 
 __all__ = ["InFileOrder", "Instructions", "OutcomeSerializer", "RuleSerializer", "Rules"]
 
-urlpatterns = [*outcomes.urlpatterns, *writes.urlpatterns]
+urlpatterns = [*outcomes.urlpatterns, *writes.urlpatterns, *mhhs.urlpatterns]

@@ -70,6 +70,8 @@ ON_A_POINT = [
     *IN_BATCHES,
     Kind("disconnection", "Disconnect a point", _DISTRIBUTORS, "disconnect"),
     Kind("reconnection", "Reverse a disconnection", _DISTRIBUTORS, "reconnect"),
+    Kind("migration", "Migrate a point to MHHS", _DISTRIBUTORS, "migrate"),
+    Kind("reverse-migration", "Take a point back from MHHS", _DISTRIBUTORS, "reverse-migrate"),
 ]
 CONNECTIONS = Kind("connections", "Create a point", _DISTRIBUTORS, "create")
 

@@ -20,13 +20,12 @@ from smrs.register.timeline import OPEN, Era, Meter, Status, Timeline
 Period = tuple[date, date]
 Record = dict[str, Any]
 
-PLACES = ("supplier", *items.AGENTS)
+PLACES = ("supplier", *items.AGENTS, *items.MHHS_ONLY)
 # Undated items that tell of one day, each with the item that gives the day.
 _EVENTS = {
     "disconnection_date": "disconnection_date",
     "disconnection_cause": "disconnection_date",
     "deregistration_date": "disconnection_date",
-    "mhhs_from": "mhhs_from",
 }
 
 
@@ -39,6 +38,18 @@ class Sight:
     columns: tuple[str, ...]
     sees_meters: bool = False
     sees_all: bool = False
+
+    def own(self, eras: Iterable[Era], details: Mapping[str, Any]) -> list[Era]:
+        """Its days. An imported point's legacy agents may run on past `mhhs_from`."""
+        held = [era for era in eras if self.holds(era)]
+        if self.party.role not in _LEGACY_ROLES:
+            return held
+        end = details.get("mhhs_from", OPEN)
+        return [
+            era._replace(end=end) if end < era.end else era
+            for era in held
+            if era.start < end and not era.is_mhhs
+        ]
 
     def holds(self, era: Era) -> bool:
         if not self.place:
@@ -61,6 +72,12 @@ _SETTLEMENT = ("gsp_group", "llfc", "energisation_status", "measurement_class", 
 # An aggregator sees what a D0209 would tell it. Agents that visit the site also see the address.
 _AGGREGATOR = _columns(*_SETTLEMENT, "data_aggregator", "data_collector")
 _ON_SITE = _columns(*_SETTLEMENT, *items.AGENTS, "mtc", *items.ADDRESS)
+# Under MHHS, what an IF-036 tells a Metering Service. It does not name the retriever.
+_METERING = _columns(*_ON_SITE, items.MODE, "mhhs_from", *items.MHHS_SITE, "data_service")
+_METERING_ROLES = (identity.METER_OPERATOR, identity.UNMETERED_SUPPLIES_OPERATOR)
+_LEGACY_ROLES = frozenset(
+    role for agent in items.AGENTS for role in items.roles_of(agent) if role not in _METERING_ROLES
+)
 
 # For each role: the item that names the party, the columns that it may then see, and if meters.
 _ROLES: dict[str, tuple[str | None, tuple[str, ...], bool]] = {
@@ -68,6 +85,7 @@ _ROLES: dict[str, tuple[str | None, tuple[str, ...], bool]] = {
     **dict.fromkeys(items.roles_of("data_aggregator"), ("data_aggregator", _AGGREGATOR, False)),
     **dict.fromkeys(items.roles_of("data_collector"), ("data_collector", _ON_SITE, True)),
     **dict.fromkeys(items.roles_of("meter_operator"), ("meter_operator", _ON_SITE, True)),
+    **dict.fromkeys(_METERING_ROLES, ("meter_operator", _METERING, True)),
 }
 SEE_METERS = tuple(role for role, (_, _, sees_meters) in _ROLES.items() if sees_meters)
 
@@ -109,11 +127,21 @@ class View:
             return self.undated
         held = self.undated
         plain = (self.remembered or {}) if self.has_left else held
-        return {name: value for name, value in plain.items() if name not in _EVENTS} | {
+        seen = {name: value for name, value in plain.items() if name not in _EVENTS} | {
             name: held[name]
             for name, day in _EVENTS.items()
             if name in held and (held.get(day) or held[name]) <= self.end
         }
+        # The register's own date goes, or moves, if the point is taken back on another's day.
+        seen.pop("mhhs_from", None)
+        last = self.eras[-1]
+        since = last.values[items.MODE].start if last.is_mhhs else held.get("mhhs_from", OPEN)
+        return seen | {"mhhs_from": since} if since < self.end else seen
+
+    def is_mhhs(self, on: date | None, today: date) -> bool:
+        """On the day that `record` would give."""
+        era, since = self.era_for(on, today), self.undated.get("mhhs_from", OPEN)
+        return bool(era and (era.is_mhhs or since <= max(on or today, era.start)))
 
     def within(self, periods: Sequence[Period]) -> "View | None":
         """Only those of its days that are also in these periods."""
@@ -192,7 +220,7 @@ class View:
 
 def view_of(point: Timeline, sight: Sight, as_at: date) -> View | None:
     """None if the point has no day of the party's."""
-    eras = [era for era in point.eras if sight.holds(era)]
+    eras = sight.own(point.eras, point.details)
     return View(sight, point.mpan, eras, point.details, point.meters, as_at) if eras else None
 
 

@@ -16,6 +16,7 @@ from smrs.register.models import Change
 from smrs.register.timeline import Era, Registration, Standing, Status
 
 BATCH_SIZE = 1000
+LEGACY, MHHS = MODES = ("legacy", "mhhs")
 _ERAS, _POINTS = rows.ERAS.table, rows.POINT_TABLE
 _DETAILS = ", ".join(rows.POINT_COLUMNS)
 _FIRST_DETAIL = 3
@@ -41,6 +42,7 @@ class Filters:
     status: str | None = None
     postcode: str | None = None
     changed_since: datetime | None = None
+    mode: str | None = None  # One of `MODES`.
 
     @property
     def places(self) -> Sequence[str]:
@@ -76,8 +78,8 @@ def views(party: Party, mpans: Collection[str], today: date) -> dict[str, View]:
     fetched = sorted(db.fetch(sql, params), key=itemgetter(0, _FIRST_OF_ERA))
     for mpan, group in groupby(fetched, itemgetter(0)):
         of_point = list(group)
-        if eras := [era for era in map(_era, of_point) if sight.holds(era)]:
-            details = rows.parse_point(of_point[0][_FIRST_DETAIL:_FIRST_OF_ERA])
+        details = rows.parse_point(of_point[0][_FIRST_DETAIL:_FIRST_OF_ERA])
+        if eras := sight.own(map(_era, of_point), details):
             found[mpan] = View(sight, mpan, eras, details, (), today)
     return _with_memories(found)
 
@@ -175,6 +177,8 @@ def matching(
         else:
             seen = list(views(party, mpans, today).values())
         for view in seen:
+            if filters.mode and view.is_mhhs(filters.on, today) != (filters.mode == MHHS):
+                continue
             if (one := view.record(filters.on, today)) and filters.admit(one):
                 yield one
 
@@ -227,6 +231,10 @@ def _tests(sight: Sight, filters: Filters, today: date) -> Iterator[tuple[str, l
         yield "supplier IS NULL", []
     elif filters.status == Status.REGISTERED:
         yield f"(energisation_status IS NULL OR {of_point('awaits_agents IS NOT NULL')})", []
+    if filters.mode == MHHS:
+        yield f"({items.MODE} = %s OR {of_point('mhhs_from IS NOT NULL')})", [items.MHHS]
+    elif filters.mode:
+        yield f"{items.MODE} IS DISTINCT FROM %s", [items.MHHS]
     if filters.postcode:
         test = of_point("postcode = %s")
         if sight.place and filters.on and filters.on < today:  # It may remember another postcode.

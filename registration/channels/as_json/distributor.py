@@ -21,7 +21,9 @@ class DistributorsChanges(JsonChannel):
         "mpan": Slot("The point. A new one may leave it to the service."),
         "number": shapes.NUMBER,
         "action": Slot("For the distributor. Default: change.", choices=tuple(map(str, Action))),
-        "from_date": shapes.day("When it takes effect, or the Disconnection Date."),
+        "from_date": shapes.day(
+            "When it takes effect: the Disconnection Date, or the first day in the new mode."
+        ),
         "cause": Slot(f"For the distributor: {_CAUSES}. Default: the first."),
         "cause_date": shapes.day("When the works finished, or the distributor heard or decided."),
         "cmrs_start_date": shapes.day("For a transfer to CMRS, its first day there."),

@@ -32,6 +32,9 @@ class Filters(On):
         access.PLACES, required=False, help_text="The place that `agent` fills. Default: any."
     )
     status = serializers.ChoiceField([status.value for status in Status], required=False)
+    mode = serializers.ChoiceField(
+        portfolio.MODES, required=False, help_text="How the point is settled on the day."
+    )
     postcode = serializers.CharField(required=False, help_text="The whole of it.")
     changed_since = api.Instant(
         required=False, help_text="What you see of the point has changed, at or after this."

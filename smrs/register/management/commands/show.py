@@ -10,8 +10,8 @@ from smrs.core.errors import BadValue, Refused, quoted
 from smrs.parties import queries
 from smrs.parties.commands import add_distributor_argument
 from smrs.parties.models import Distributor
-from smrs.register import items, reading, records
-from smrs.register.timeline import Timeline
+from smrs.register import items, reading, records, wording
+from smrs.register.timeline import Proposal, Timeline
 
 _TIMELINE = {
     "From": "from_date",
@@ -28,6 +28,9 @@ _TIMELINE = {
     "DC": "data_collector",
     "MOA": "meter_operator",
 }
+# Only for a point that has a day under MHHS.
+_MHHS_TIMELINE = {"Mode": "mode", "DS": "data_service", "SMDR": "smdr"}
+_PROPOSALS = ("Proposed", "Provider", "From", "By", "Stage", "Lapses on", "Answer")
 
 
 class Command(commands.Command):
@@ -58,16 +61,28 @@ class Command(commands.Command):
         meters = records.meters(point, day)
         if args.json:
             timeline = records.history(point)
-            self.say(json.dumps(record | {"meters": meters, "timeline": timeline}, default=str))
+            more: dict[str, Any] = {"meters": meters, "timeline": timeline}
+            if point.proposals:
+                more["proposals"] = [one._asdict() for one in point.proposals]
+            self.say(json.dumps(record | more, default=str))
             return
         self.say(f"{mpan} on {day}: {record['status']}")
         self.say(", ".join(filter(None, map(record.get, items.ADDRESS))))
+        if point.mhhs:
+            self.say(f"Settled under MHHS {wording.periods(point, str)}.")
         self._table(_item_rows(record))
         if meters:
-            heading = [items.METER[column].label for column in records.METER_COLUMNS[1:]]
-            self._table([heading, *(list(meter.values())[1:] for meter in meters)])
-        steps = _steps(point)
-        self._table([list(_TIMELINE), *([era[c] for c in _TIMELINE.values()] for era in steps)])
+            shown = [
+                column
+                for column in records.METER_COLUMNS[1:]
+                if column not in wording.DIP_METER_FIELDS or any(one[column] for one in meters)
+            ]
+            heading = [items.METER[column].label for column in shown]
+            self._table([heading, *([meter[column] for column in shown] for meter in meters)])
+        if point.proposals:
+            self._table([_PROPOSALS, *map(_proposal_row, point.proposals)])
+        columns = _TIMELINE | (_MHHS_TIMELINE if point.mhhs else {})
+        self._table([list(columns), *([era[c] for c in columns.values()] for era in _steps(point))])
 
     def _table(self, rows: Sequence[Sequence[Any]]) -> None:
         cells = [["-" if cell is None else str(cell) for cell in row] for row in rows]
@@ -80,18 +95,24 @@ class Command(commands.Command):
 def _steps(point: Timeline) -> Iterator[dict[str, Any]]:
     """The record on each day that something changed. A disconnection starts no era of its own."""
     days = {era.start for era in point.eras} | {point.details.get("disconnection_date")}
+    days |= {start for start, _ in point.mhhs}
     for day in sorted(filter(None, days)):
         if record := records.on(point, day):
-            yield record | {"from_date": day}
+            yield record | {"from_date": day, "mode": "MHHS" if point.is_mhhs(day) else "legacy"}
+
+
+def _proposal_row(one: Proposal) -> list[Any]:
+    service = wording.label(one.service, one.provider_type)
+    return [service, one.provider, one.start, one.supplier, one.stage, one.lapses_on, one.outcome]
 
 
 def _item_rows(record: dict[str, Any]) -> list[list[Any]]:
     rows = []
     for name, item in (items.REGISTRATION | items.DATED | items.UNDATED).items():
         if record[name] and name not in items.ADDRESS:
-            meaning = item.meanings.get(record[name])
+            kind = record[item.qualifier.name] if item.qualifier else None
+            meaning = item.meanings.get(record[name]) or wording.service_type(name, kind)
             value = f"{record[name]} ({meaning})" if meaning else record[name]
-            rows.append(
-                [item.label, value, f"from {record[f'{name}_from']}" if name in items.DATED else ""]
-            )
+            since = f"from {record[f'{name}_from']}" if name in items.DATED else ""
+            rows.append([wording.label(name, kind), value, since])
     return rows
