@@ -9,6 +9,7 @@ from registration.admin import (  # noqa: F401
     health,
     imports,
     inbound,
+    mhhs,
     points,
     quality,
     rules,

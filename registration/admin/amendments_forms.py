@@ -10,7 +10,7 @@ from django.forms.utils import ErrorDict
 from registration.admin import amendments_values, findings
 from registration.amendments import corrections, usecases
 from registration.amendments.corrections import Correction, Verb
-from smrs.core import clock, inputs, listing, mpans
+from smrs.core import clock, inputs, listing, markup, mpans
 from smrs.core.actions import ActionForm
 from smrs.gateway import documents
 from smrs.gateway.models import InboundFile
@@ -18,7 +18,9 @@ from smrs.parties import queries as parties
 from smrs.parties import staff
 from smrs.parties.identity import ROLE_NAMES, PartyId
 from smrs.parties.models import Distributor
+from smrs.register import reading, wording
 from smrs.register.models import Change, MeteringPoint
+from smrs.register.timeline import Timeline
 
 FIRST_ROWS = 2
 _VERBS = [(Verb.SET, "Set"), (Verb.REMOVE, "Remove"), (Verb.MOVE, "Move the start of")]
@@ -128,9 +130,16 @@ class AmendForm(_GroundsForm):
         return point, f"{mpan} is not in the register." if mpan and not point else ""
 
     @cached_property
+    def _timeline(self) -> Timeline:
+        point = self.point and reading.timeline(self.point.distributor, self.point.mpan)
+        assert point
+        return point
+
     def present(self) -> Mapping[str, Any]:
-        assert self.point
-        return amendments_values.of(self.point, clock.today())
+        return amendments_values.of(self._timeline, clock.today())
+
+    def mhhs_periods(self) -> str:
+        return wording.periods(self._timeline, markup.day)
 
     def rows(self) -> list[list[forms.BoundField]]:
         return [[self[f"{name}_{n}"] for name in _row()] for n in range(self.row_count)]

@@ -4,9 +4,9 @@ from datetime import date
 from typing import NamedTuple
 
 from registration.amendments import corrections, slots
-from smrs.register import items, reading
+from smrs.register import items, reading, wording
 from smrs.register.models import MeteringPoint
-from smrs.register.timeline import Timeline
+from smrs.register.timeline import Dated, Timeline
 
 
 class Held(NamedTuple):
@@ -16,9 +16,13 @@ class Held(NamedTuple):
     is_in_force: bool = True
 
 
-def of(record: MeteringPoint, today: date) -> dict[str, list[Held]]:
+def of(record: MeteringPoint | Timeline, today: date) -> dict[str, list[Held]]:
     """Under headings. Past values are there too, since it is those that are amended."""
-    point = reading.timeline(record.distributor, record.mpan)
+    point = (
+        record
+        if isinstance(record, Timeline)
+        else reading.timeline(record.distributor, record.mpan)
+    )
     assert point
     groups = {
         "Supply": [
@@ -39,11 +43,22 @@ def of(record: MeteringPoint, today: date) -> dict[str, list[Held]]:
     return {title: rows for title, rows in groups.items() if rows}
 
 
+def _said(name: str, value: Dated) -> str:
+    """Other codes stay as they are typed into a correction."""
+    mode = items.DATED[name].meanings.get(value.value or "") if name == items.MODE else None
+    return mode or slots.describe(value)
+
+
 def _dated(point: Timeline, today: date) -> list[Held]:
     era = point.era_on(today)
     current = era.values if era else {}
     return [
-        Held(item.label, slots.describe(one), one.start, one == current.get(name))
-        for name, item in items.DATED.items()
+        Held(
+            wording.label(name, one.qualifier),
+            _said(name, one),
+            one.start,
+            one == current.get(name),
+        )
+        for name in items.DATED
         for one in point.values.get(name, ())
     ]

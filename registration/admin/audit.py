@@ -86,7 +86,10 @@ def register_changes(request: HttpRequest) -> Context | StreamingHttpResponse:
     if "export" in request.GET:
         return _download("changes", exports.of_changes(found))
     paged = _paged(request, found)
-    rows = [(*one, findings.edits(one.change)) for one in changes.traced(paged["rows"])]
+    traced = changes.traced(paged["rows"])
+    if not request.user.has_perm("dip.view_dipmessage"):
+        traced = [one._replace(for_dip=()) for one in traced]
+    rows = [(*one, findings.edits(one.change)) for one in traced]
     return context | paged | {"rows": rows}
 
 

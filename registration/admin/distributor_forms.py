@@ -7,19 +7,22 @@ from django import forms
 from django.http import HttpRequest
 from django.templatetags.static import static
 from django.utils.html import format_html
+from django.utils.text import capfirst
 
 from registration.admin import upload_actions
 from registration.channels.distributor_file import CLEAR
 from registration.instructions import Action as Change
+from registration.mhhs import site
+from registration.processes import migration
 from registration.processes.distributor import CAUSES
 from registration.uploads import rows, usecases
 from registration.uploads.models import Upload
-from smrs.core import clock, inputs, mpans
+from smrs.core import clock, inputs, markup, mpans
 from smrs.core.actions import Action, ActionForm, Done
 from smrs.core.errors import Refused, counted, printable
 from smrs.parties.forms import DistributorForm
 from smrs.parties.models import Distributor
-from smrs.register import items, reading
+from smrs.register import items, reading, wording
 from smrs.register.models import MeteringPoint
 from smrs.register.timeline import Timeline
 
@@ -31,6 +34,8 @@ _ITEMS = items.ITEMS | {
 }
 _PLACE = (*items.ADDRESS, "uprn")
 _SETTLEMENT = ("gsp_group", "llfc", "llfc_is_default", "energy_flow", "metered")
+_CHOSEN = ("llfc_is_default", "exempt_generation", "energy_flow", "metered")
+_CHOSEN_OR_NOT = (items.MODE, *items.MHHS_SITE)
 _RARER = ("shared_main_mpan", "exempt_generation")
 
 
@@ -39,9 +44,11 @@ def _fields(names: Sequence[str], required: Sequence[str] = ()) -> Fields:
     for name in names:
         item = _ITEMS[name]
         common: dict[str, Any] = {"label": item.label, "required": name in required}
-        if name in ("llfc_is_default", "exempt_generation", "energy_flow", "metered"):
+        if name in (*_CHOSEN, *_CHOSEN_OR_NOT):
             meanings = item.meanings or _YES_OR_NO
-            choices = [(code, meaning.capitalize()) for code, meaning in meanings.items()]
+            choices = [(code, capfirst(meaning)) for code, meaning in meanings.items()]
+            if name in _CHOSEN_OR_NOT:
+                choices.insert(0, ("", "Not given"))
             fields[name] = forms.ChoiceField(choices=choices, **common)
         else:
             fields[name] = inputs.ParsedField(item.format.parse, **common)
@@ -66,6 +73,10 @@ class _NewPoints(DistributorForm):
         super().__init__(*args, **kwargs)
         self.fields |= _when(Change.CREATE, "In effect from", "Works finished or agreed on")
         self.fields |= _fields(_SETTLEMENT, required=["gsp_group"])
+        self.fields |= _fields([items.MODE, *items.MHHS_SITE])
+        self.fields[
+            items.MODE
+        ].help_text = "If not given, the setting new_points decides. MHHS needs the next three."
 
 
 class CreateForm(_NewPoints):
@@ -122,6 +133,8 @@ class _PointForm(ActionForm):
         supplier = era.registration.supplier if era and era.registration else "nobody"
         address = ", ".join(filter(None, map(point.details.get, items.ADDRESS)))
         self.preamble = f"This is {address}, supplied by {supplier}."
+        if point.mhhs:
+            self.preamble += f" It is settled under MHHS {wording.periods(point, markup.day)}."
 
 
 class AlterForm(_PointForm):
@@ -130,12 +143,17 @@ class AlterForm(_PointForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields |= _when(Change.CHANGE, "In effect from", "Heard of, or published, on")
-        self._altered = _fields([*_SETTLEMENT, *_RARER, *_PLACE])
+        self._altered = _fields([*_SETTLEMENT, *items.MHHS_SITE, *_RARER, *_PLACE])
         held = self._held()
         for name, field in self._altered.items():
             # So that only what this person altered is sent, whatever changes meanwhile.
             field.initial, field.show_hidden_initial = held.get(name), True
         self._altered["energy_flow"].help_text = "It is corrected from its original date."
+        self._altered[
+            "connection_type"
+        ].help_text = (
+            "MHHS needs this and the next two. The mode itself changes only by a migration."
+        )
         self._altered["metered"].help_text = (
             "It has had its one change, and cannot change again."
             if self.point.details.get("metered_changed") == "Y"
@@ -177,6 +195,34 @@ class ReconnectForm(_PointForm):
     pass
 
 
+class MigrateForm(_PointForm):
+    layout = "paired"
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["from_date"] = inputs.DayField(
+            label="First day under MHHS", initial=clock.today()
+        )
+        self.fields |= _fields(migration.ITEMS)
+        for name in items.MHHS_SITE:
+            if held := site.latest(self.point, name, clock.today()):
+                meaning = (items.DATED[name].meanings or _YES_OR_NO)[str(held.value)]
+                self.fields[name].help_text = f"If not given, it stays: {meaning}."
+        self.fields["meter_operator"].label = wording.METERING_SERVICE
+        self.fields["meter_operator"].help_text = "If not given, the Meter Operator serves on."
+        self.fields["data_service"].help_text = "If not given, the Data Collector serves on."
+
+
+class ReverseMigrateForm(_PointForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["from_date"] = inputs.DayField(
+            label="First legacy day",
+            initial=max(clock.today(), self.record.mhhs_from or clock.today()),
+            help_text="To cancel the migration, give its own first day.",
+        )
+
+
 def _send(
     request: HttpRequest, distributor: Distributor, title: str, given: Sequence[Mapping[str, Any]]
 ) -> Done:
@@ -200,7 +246,7 @@ def _on_a_point(
 ) -> Action:
     def perform(request: HttpRequest, point: MeteringPoint, values: dict[str, Any]) -> Done:
         row = {"action": change, "mpan": point.mpan, "from_date": clock.today(), **values}
-        return _send(request, point.distributor, f"{change.title()} {point.mpan}", [row])
+        return _send(request, point.distributor, f"{change.capitalize()} {point.mpan}", [row])
 
     return Action(name, title, _PERMISSION, form, perform, f"{about} {_FIRST}", **more)
 
@@ -230,5 +276,21 @@ RECORD_ACTIONS = [
         ReconnectForm,
         "This reverses a disconnection made in error, while the Registration is still active.",
         suits=lambda point: bool(point.disconnection_date),
+    ),
+    _on_a_point(
+        "migrate",
+        Change.MIGRATE,
+        "Migrate to MHHS",
+        MigrateForm,
+        "Its aggregator, its collector and its legacy settlement data end the day before.",
+        suits=lambda point: not (point.mhhs_from or point.disconnection_date),
+    ),
+    _on_a_point(
+        "reverse-migrate",
+        Change.REVERSE_MIGRATE,
+        "Take back from MHHS",
+        ReverseMigrateForm,
+        "Its MHHS services end the day before, and its last legacy record comes back.",
+        suits=lambda point: bool(point.mhhs_from),
     ),
 ]

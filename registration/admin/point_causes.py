@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import Count
 
+from smrs.gateway.dip.models import DipMessage
 from smrs.gateway.models import CssMessage, Notice
 from smrs.register.models import Change, MeteringPoint
 
@@ -24,8 +25,8 @@ class Causes:
 
     def __init__(self, point: MeteringPoint, user: Any, known_at: datetime | None) -> None:
         told: Counter[int] = Counter()
-        for model in Notice, CssMessage:
-            if user.has_perm(f"gateway.view_{model._meta.model_name}"):
+        for model in Notice, CssMessage, DipMessage:
+            if user.has_perm(f"{model._meta.app_label}.view_{model._meta.model_name}"):
                 messages = model.objects.filter(mpan=point.mpan).values_list("change_id")
                 told.update(dict(messages.annotate(Count("id"))))
         changes = point.changes.select_related("inbound_file").order_by("-version")

@@ -14,11 +14,15 @@ from smrs.cases import access
 from smrs.cases.models import Case
 from smrs.core import listing
 from smrs.core.admin import Context
+from smrs.gateway.dip.models import DipMessage
 from smrs.gateway.models import CssMessage, Notice
 from smrs.register.models import MeteringPoint
+from smrs.register.timeline import Timeline
 
 
-def sections(request: HttpRequest, point: MeteringPoint) -> Context:
+def sections(
+    request: HttpRequest, point: MeteringPoint, timeline: Timeline | None = None
+) -> Context:
     may = request.user.has_perm
     context: Context = {}
     notices = (
@@ -30,7 +34,7 @@ def sections(request: HttpRequest, point: MeteringPoint) -> Context:
     if not may("gateway.view_notice"):
         notices = notices.none()
     if may("register.view_change"):
-        context |= _changes(request, point, notices)
+        context |= _changes(request, point, notices, timeline)
     if may("registration.view_outcome"):
         context |= _rejections(request, point, notices)
     if may("cases.view_case"):
@@ -47,7 +51,14 @@ def _open_cases(request: HttpRequest, point: MeteringPoint) -> list[Case]:
     return list(access.visible(cases, request.user)[:PAGE_SIZE])
 
 
-def _changes(request: HttpRequest, point: MeteringPoint, notices: QuerySet[Notice]) -> Context:
+def _for_dip(request: HttpRequest, point: MeteringPoint) -> QuerySet[DipMessage]:
+    messages = DipMessage.objects.filter(mpan=point.mpan).defer("draft").order_by("id")
+    return messages if request.user.has_perm("dip.view_dipmessage") else messages.none()
+
+
+def _changes(
+    request: HttpRequest, point: MeteringPoint, notices: QuerySet[Notice], timeline: Timeline | None
+) -> Context:
     changes = point.changes.select_related("inbound_file", "user").order_by("-version")
     amended = AmendedPoint.objects.filter(change=OuterRef("pk")).values("amendment")
     changes = changes.annotate(amendment_id=Subquery(amended[:1]))
@@ -60,7 +71,12 @@ def _changes(request: HttpRequest, point: MeteringPoint, notices: QuerySet[Notic
         "change_id",
         for_css.order_by("id") if request.user.has_perm("gateway.view_cssmessage") else [],
     )
-    rows = [(one, findings.edits(one), caused[one.pk], told_css[one.pk]) for one in section.page]
+    for_dip = _for_dip(request, point).filter(change_id__in=[one.pk for one in section.page])
+    told_dip = _by("change_id", for_dip)
+    rows = [
+        (one, findings.edits(one, timeline), caused[one.pk], told_css[one.pk], told_dip[one.pk])
+        for one in section.page
+    ]
     return {"history": section, "changes": rows}
 
 
@@ -69,7 +85,12 @@ def _rejections(request: HttpRequest, point: MeteringPoint, notices: QuerySet[No
     section = listing.section(request, "rejected", rejected.order_by("-id"), PAGE_SIZE)
     files = [one.file_id for one in section.page]
     replies = _by("inbound_file_id", notices.filter(change_id=None, inbound_file__in=files))
-    rows = [(one, findings.reasons(one), replies[one.file_id]) for one in section.page]
+    for_dip = _for_dip(request, point).filter(change_id=None, inbound_file_id__in=files)
+    by_dip = _by("inbound_file_id", for_dip)
+    rows = [
+        (one, findings.reasons(one), replies[one.file_id], by_dip[one.file_id])
+        for one in section.page
+    ]
     return {"rejected": section, "rejections": rows}
 
 

@@ -7,13 +7,13 @@ change is as easy to read as ten years' calm.
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from datetime import date
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from smrs.register import items
+from smrs.register import items, wording
 from smrs.register.timeline import OPEN, Meter, Standing, Timeline
 
-_AGENTS = (*items.AGENTS, "smso")
+_AGENTS = (*items.AGENTS, *items.MHHS_ONLY, "smso")
 
 
 class Span(NamedTuple):
@@ -43,11 +43,11 @@ class Drawing(NamedTuple):
 
 
 def draw(point: Timeline, day: date | None, today: date, *, with_meters: bool) -> Drawing:
-    others = [name for name in items.DATED if name not in _AGENTS]
+    others = [name for name in items.DATED if name not in (*_AGENTS, items.MODE)]
     lanes = {
         "Supplier": list(_suppliers(point)),
         "Agents": list(_items(point, _AGENTS)),
-        "Settlement data": list(_items(point, others)),
+        "Settlement data": [*_modes(point), *_items(point, others)],
     }
     if with_meters:
         lanes["Meters"] = list(_meters(point.meters))
@@ -80,17 +80,29 @@ def _suppliers(point: Timeline) -> _Tracks:
         yield "Connection", [Span(ended, OPEN, "Disconnected", "ended")]
 
 
+def _modes(point: Timeline) -> _Tracks:
+    if point.mhhs:
+        turns = {point.eras[0].start, *(day for period in point.mhhs for day in period), OPEN}
+        spans = [
+            Span(start, end, "MHHS" if point.is_mhhs(start) else "Legacy")
+            for start, end in pairwise(sorted(turns))
+        ]
+        yield items.DATED[items.MODE].label, spans
+
+
 def _items(point: Timeline, names: Sequence[str]) -> _Tracks:
     for name in names:
-        item, spans = items.DATED[name], []
+        item = items.DATED[name]
+        tracks: dict[str, list[Span]] = {}
         for dated, run in groupby(point.eras, key=lambda era: era.values.get(name)):
             if dated and dated.value:
                 eras = list(run)
-                text = f"{dated.value} {item.meanings.get(dated.value, '')}".strip()
+                kind = wording.service_type(name, dated.qualifier)
+                text = f"{dated.value} {item.meanings.get(dated.value, kind)}".strip()
                 how = ("carried", "carried over from the last supplier") if dated.carried else ()
-                spans.append(Span(eras[0].start, eras[-1].end, text, *how))
-        if spans:
-            yield item.label, spans
+                span = Span(eras[0].start, eras[-1].end, text, *how)
+                tracks.setdefault(wording.label(name, dated.qualifier), []).append(span)
+        yield from tracks.items()
 
 
 def _meters(meters: Sequence[Meter]) -> _Tracks:

@@ -8,9 +8,10 @@ from typing import NamedTuple
 from mdd import queries as mdd
 from mdd import tables
 from registration.admin.point_causes import Cause, Causes
+from registration.mhhs import site
 from smrs.core import markup
 from smrs.parties import identity
-from smrs.register import items, records
+from smrs.register import items, records, wording
 from smrs.register.timeline import Era, Status, Timeline
 
 _MDD_TABLES = {
@@ -33,7 +34,16 @@ _ABBREVIATIONS = {
     "meter_operator": "MOA",
     "smso": "SMSO",
     "ihd_status": "IHD",
+    items.MODE: "Mode",
+    "connection_type": "Conn",
+    "market_segment": "Seg",
+    "domestic_premises": "Dom",
+    "data_service": "DS",
+    "smdr": "SMDR",
 }
+_PARTIES = (*items.AGENTS, *items.MHHS_ONLY, "smso")
+# The page says these in its own way.
+_SAID_ELSEWHERE = (*items.ADDRESS, "mhhs_from", "awaits_agents")
 
 
 @dataclass
@@ -76,7 +86,10 @@ def lacks(point: Timeline, era: Era, day: date) -> list[str]:
     if point.status_on(day) is Status.DISCONNECTED:
         return []
     missing = [] if era.registration else [items.REGISTRATION["supplier"].label]
-    missing += [items.DATED[name].label for name in era.lacks()]
+    if era.is_mhhs:  # The distributor's data holds up its messages, but not its trading (A46).
+        missing += [site.LABELS[name] for name in era.lacks() if name in items.SERVICES]
+    else:
+        missing += [items.DATED[name].label for name in era.lacks()]
     if not era.value("energisation_status"):
         missing.append(items.DATED["energisation_status"].label)
     return missing
@@ -94,13 +107,16 @@ def groups(point: Timeline, era: Era, day: date, distributor: str) -> list[tuple
         parties.append(
             Value("Supplier", supply.supplier, name, supply.start, note, names=["supplier"])
         )
-    for name, item in items.DATED.items():
+    for name in items.DATED:
         if (dated := era.values.get(name)) and dated.value:
             meaning = _meaning(era, name, dated.value, day, distributor)
-            value = Value(item.label, dated.value, meaning, dated.start, _note(era, name))
+            label = wording.label(name, dated.qualifier)
+            value = Value(label, dated.value, meaning, dated.start, _note(era, name))
             value.set_by = dated.set_by
-            if name in (*items.AGENTS, "smso"):
+            if name in _PARTIES:
                 parties.append(value)
+            elif name == items.MODE:
+                settlement.insert(0, value)
             else:
                 (settlement if name in items.OF_REGISTRATION else network).append(value)
     headed = [
@@ -141,6 +157,8 @@ def timeline(point: Timeline, day: date | None) -> Table:
         )
         before = now
     headings = [(_ABBREVIATIONS.get(n, items.DATED[n].label), items.DATED[n].label) for n in names]
+    if point.mhhs and "meter_operator" in names:
+        headings[names.index("meter_operator")] = "MOA or MS", "Meter Operator or Metering Service"
     return Table([("Supplier", "Supplier"), *headings], rows[::-1])
 
 
@@ -153,6 +171,11 @@ def _meaning(era: Era, name: str, code: str, day: date, distributor: str) -> str
         return mdd.describe_mtc(distributor, code, on=day)
     if name == "smso":
         return mdd.describe(tables.ROLES, code, identity.SMART_METERING_OPERATOR, on=day)
+    if wording.service_type(name, kind := era.values[name].qualifier):
+        # An id may be another company's in the legacy role, so only the true code will do.
+        return mdd.describe(tables.ROLES, code, str(kind), on=day)
+    if name == "domestic_premises":
+        return "domestic" if code == "Y" else "not domestic"
     if name in items.AGENTS and (party := era.party(name)):
         return mdd.describe(tables.ROLES, *party, on=day)
     return items.DATED[name].meanings.get(code, "")
@@ -162,6 +185,7 @@ def _note(era: Era, name: str) -> str:
     dated = era.values[name]
     notes = [
         items.AGENT_TYPES.get(dated.qualifier or "") if name in items.AGENTS else None,
+        wording.service_type(name, dated.qualifier),
         "a default" if name == "llfc" and dated.qualifier == "Y" else None,
         "carried over" if dated.carried else None,
     ]
@@ -179,6 +203,6 @@ def _undated(point: Timeline) -> list[Value]:
             is_mpan=item.format.kind == "mpan",
         )
         for name, item in items.UNDATED.items()
-        if name not in items.ADDRESS and (value := point.details.get(name))
+        if name not in _SAID_ELSEWHERE and (value := point.details.get(name))
     ]
     return values + [Value("Secondary MPAN", mpan, is_mpan=True) for mpan in point.secondaries]

@@ -10,15 +10,18 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.shortcuts import redirect
+from django.utils.html import format_html
 
 from registration.admin import (
     distributor_forms,
     point_causes,
     point_history,
     point_lanes,
+    point_mhhs,
     point_values,
     search,
 )
+from registration.mhhs import modes
 from smrs.core import clock, db, inputs, markup
 from smrs.core.admin import Context, ReadOnlyAdmin
 from smrs.parties.models import Distributor
@@ -60,7 +63,10 @@ class MeteringPointAdmin(ReadOnlyAdmin):
 
     @admin.display(description="Status today")
     def status(self, row: Any) -> str:
-        return markup.badge(row.timeline.status(clock.today()))
+        status = markup.badge(row.timeline.status(clock.today()))
+        if row.timeline.is_mhhs(clock.today()):
+            return format_html("{} {}", status, markup.badge("MHHS", "info"))
+        return status
 
     def prepare_rows(self, rows: Sequence[Any]) -> None:
         by_distributor: dict[Distributor, dict[str, Any]] = defaultdict(dict)
@@ -95,7 +101,9 @@ class MeteringPointAdmin(ReadOnlyAdmin):
         when = When(request.GET)
         is_clear = when.is_valid()
         on, known_at = when.cleaned_data.get("on"), when.cleaned_data.get("known_at")
-        point = reading.timeline(record.distributor, record.mpan, known_at=known_at)
+        stored = reading.timeline(record.distributor, record.mpan, known_at=known_at)
+        # As the parties are told it, and as its next change will store it.
+        point = modes.spelt_out(stored, 0) if stored else None
         context: Context = {"when": when, "known_at": known_at, "point": point}
         if point:
             # With a date that cannot be read, no day is safer than the wrong one.
@@ -103,7 +111,9 @@ class MeteringPointAdmin(ReadOnlyAdmin):
             if day and not on:
                 when.data = {**request.GET.dict(), "on": day}
             context |= _of_point(request, record, point, day, known_at)
-        return context | point_history.sections(request, record)
+            context |= point_mhhs.sections(request, point, day, known_at)
+            context["is_inferred"] = point is not stored
+        return context | point_history.sections(request, record, point)
 
 
 def _of_point(

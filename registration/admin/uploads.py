@@ -10,12 +10,15 @@ from django.http import HttpRequest, StreamingHttpResponse
 from django.urls import URLPattern, path
 
 from registration.admin import findings, layouts, upload_actions
+from registration.templatetags import dip_drafts
 from registration.uploads import usecases
 from registration.uploads.models import Upload
 from smrs.core import downloads, listing, markup
 from smrs.core.admin import Context, ReadOnlyAdmin
 from smrs.gateway.admin import stored
+from smrs.gateway.dip.models import DipMessage
 from smrs.gateway.models import CssMessage
+from smrs.parties.identity import DIP
 
 Kind, State, Css = Upload.Kind, Upload.State, CssMessage.State
 _TONES: dict[str, str] = {
@@ -91,7 +94,7 @@ class UploadAdmin(ReadOnlyAdmin):
             "status": self.standing(record),
             "summary": summary,
             "sending": [
-                (flow, stored.flow_title(flow), recipient, count)
+                (flow, dip_drafts.TITLES.get(flow) or stored.flow_title(flow), recipient, count)
                 for flow, recipient, count in record.foreseen.get("sending", ())
             ],
             "may_decide": request.user.has_perm(usecases.PERMISSIONS[record.kind]),
@@ -101,6 +104,8 @@ class UploadAdmin(ReadOnlyAdmin):
             context |= _lines(request, record)
         if record.state == State.DONE and request.user.has_perm("gateway.view_cssmessage"):
             context |= _told_css(request, record)
+        if record.state == State.DONE and request.user.has_perm("dip.view_dipmessage"):
+            context["dip_counts"] = _told_dip(record)
         if record.kind != Kind.MDD and record.state in (State.READY, State.REFUSED):
             context |= _text(request, record)
         context["is_live"] = record.is_busy or context.get("css_waits")
@@ -146,6 +151,15 @@ def _told_css(request: HttpRequest, upload: Upload) -> Context:
         "css_counts": [(_WITH_CSS[one][0], counts[one]) for one in _WITH_CSS if one in counts],
         "css_waits": upload.is_small and (Css.QUEUED in counts or Css.SENT in counts),
     }
+
+
+def _told_dip(upload: Upload) -> list[tuple[str, int]]:
+    recipients = {recipient for _, recipient, _ in upload.foreseen.get("sending", ())}
+    if not (str(DIP) in recipients and (file := upload.inbound_file)):
+        return []
+    told = DipMessage.objects.filter(mpan__in=file.outcomes.values("mpan"), inbound_file_id=file.pk)
+    counts = dict(told.values_list("state").annotate(Count("id")).order_by())
+    return [(one.label, counts[one]) for one in DipMessage.State if one in counts]
 
 
 def _text(request: HttpRequest, upload: Upload) -> Context:
