@@ -14,7 +14,7 @@ from registration.admin.health import Figure, counted
 from registration.mhhs import modes
 from registration.models import Survey
 from registration.smdr.models import SmdrCheck
-from smrs.core import clock, db, listing, mpans
+from smrs.core import clock, db, listing, mpans, queries
 from smrs.core.admin import Context, page
 from smrs.core.errors import BadValue, quoted
 from smrs.gateway.models import CssMessage
@@ -22,7 +22,7 @@ from smrs.parties import staff
 from smrs.parties.models import Distributor
 from smrs.register import items, proposed, reading
 from smrs.register.models import Era, MeteringPoint, Proposal
-from smrs.register.timeline import Stage
+from smrs.register.timeline import Stage, Timeline
 
 SHOWN_FIRST = 5
 SEE_POINTS, SEE_PROPOSALS = "register.view_meteringpoint", "register.view_proposal"
@@ -60,7 +60,7 @@ class Group(NamedTuple):
     day: str  # What its day means, if it has one.
     parts: Sequence[QuerySet[Any, Any]]
 
-    def count(self) -> int:
+    def size(self) -> int:
         return sum(one.order_by()[: listing.MOST_COUNTED + 1].count() for one in self.parts)
 
     def rows(self) -> list[tuple[str, date | None]]:
@@ -139,7 +139,7 @@ def overview(request: HttpRequest) -> Context:
     may, theirs = request.user.has_perm, _theirs(request)
     context: Context = {"title": "MHHS"}
     context["figures"] = [
-        Figure(group.label, group.count(), _link("mhhs-points", show=key))
+        Figure(group.label, group.size(), _link("mhhs-points", show=key))
         for key, group in _groups(theirs, clock.today()).items()
     ]
     if may("registration.view_survey"):
@@ -176,17 +176,19 @@ def points_by_mode(request: HttpRequest) -> Context:
     groups = _groups(theirs, today)
     show, context = _tabs(request, groups)
     section = listing.section(request, "rows", groups[show].rows())
-    points = {}
+    points: dict[str, Timeline] = {}
     with db.snapshot():
         for one in theirs:
             if own := [mpan for mpan, _ in section.page if mpan.startswith(one.short_code)]:
                 points |= reading.load(one, own).timelines
-    rows = []
+    rows, wanted = [], queries.options_on(today).mhhs_traded_needs
     for mpan, day in section.page:
         point = modes.spelt_out(points[mpan], 0)
         era = point.era_on(today) or point.eras[0]
         supplier = era.registration.supplier if era.registration else ""
-        needs = point_values.lacks(point, point.eras[-1], today) if show == "awaiting" else []
+        needs = (
+            point_values.lacks(point, point.eras[-1], today, wanted) if show == "awaiting" else []
+        )
         rows.append((mpan, point_values.address(point), supplier, day, needs))
     context |= {"title": "Points by settlement mode", "group": groups[show], "show": show}
     return context | _paged(section) | {"rows": rows}

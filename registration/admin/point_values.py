@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
+from django.utils.text import slugify
+
 from mdd import queries as mdd
 from mdd import tables
 from registration.admin.point_causes import Cause, Causes
@@ -81,13 +83,14 @@ def address(point: Timeline) -> str:
     return ", ".join(filter(None, map(point.details.get, items.ADDRESS)))
 
 
-def lacks(point: Timeline, era: Era, day: date) -> list[str]:
-    """What stands between the point and trading, by label."""
+def lacks(point: Timeline, era: Era, day: date, mhhs_needs: str = "both") -> list[str]:
+    """What stands between the point and trading, by label. `mhhs_needs` is the setting's value."""
     if point.status_on(day) is Status.DISCONNECTED:
         return []
     missing = [] if era.registration else [items.REGISTRATION["supplier"].label]
     if era.is_mhhs:  # The distributor's data holds up its messages, but not its trading (A46).
-        missing += [site.LABELS[name] for name in era.lacks() if name in items.SERVICES]
+        labels = (site.LABELS[name] for name in era.lacks() if name in items.SERVICES)
+        missing += [one for one in labels if mhhs_needs in ("both", slugify(one))]
     else:
         missing += [items.DATED[name].label for name in era.lacks()]
     if not era.value("energisation_status"):

@@ -22,7 +22,7 @@ from registration.admin import (
     search,
 )
 from registration.mhhs import modes
-from smrs.core import clock, db, inputs, markup
+from smrs.core import clock, db, inputs, markup, queries
 from smrs.core.admin import Context, ReadOnlyAdmin
 from smrs.parties.models import Distributor
 from smrs.register import reading, records
@@ -129,9 +129,10 @@ def _of_point(
     if may("register.view_change"):
         causes = point_causes.Causes(record, request.user, known_at)
     if day and (era := point.era_on(day)):
+        needs = queries.options_on(clock.today()).mhhs_traded_needs if era.is_mhhs else ""
         context |= {
             "status": point.status_on(day, clock.today()),
-            "lacks": point_values.lacks(point, era, day),
+            "lacks": point_values.lacks(point, era, day, needs),
             "groups": point_values.groups(point, era, day, record.distributor.mpid),
         }
         if causes:

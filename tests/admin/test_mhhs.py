@@ -4,7 +4,7 @@ import pytest
 
 from registration.models import Upload
 from registration.quality import surveys
-from smrs.core import work
+from smrs.core import usecases, work
 from tests import factories
 from tests.admin.pages import parse
 from tests.admin.records import MARKUP
@@ -81,6 +81,15 @@ def test_an_imported_point_shows_no_legacy_agent_on_its_mhhs_days(bare, boss):
     assert "Data Aggregator" not in values(page)
     assert "Connection Type, Market Segment, Domestic premises" in page.part("site-lacks").text
     assert not page.part("lacks")
+
+
+def test_a_new_point_is_asked_only_for_the_agents_that_the_setting_needs(service, boss):
+    life.from_distributor(service, life.create(settlement_mode="M", **parties.SITE))
+    usecases.set_option("mhhs_traded_needs", "data-service", from_date=TODAY, reason="A test")
+
+    notice = boss.open(f"{POINT}_change", MPAN).part("lacks").text
+
+    assert notice.endswith("needs: Supplier, Data Service, Energisation Status.")
 
 
 def test_the_overview_counts_and_lists_only_ones_own_points(service, boss, member):

@@ -66,7 +66,7 @@ PAGES = {
     "feed": 7,
     "index": 32,
     "mhhs": 22,
-    "mhhs-points": 13,
+    "mhhs-points": 14,
     "mhhs-proposals": 7,
     "mhhs-smdr": 6,
     "missing-switches": 8,
