@@ -25,6 +25,7 @@ class RegistrationConfig(AppConfig):
         from registration.mhhs import setup as mhhs
         from registration.quality import surveys
         from registration.sandbox import scenes
+        from registration.smdr import checks as smdr
         from registration.uploads import usecases as uploads
         from smrs.cases import pages
         from smrs.core import work
@@ -39,6 +40,7 @@ class RegistrationConfig(AppConfig):
         css.install()
         dip.install()
         mhhs.install()
+        smdr.install()
         mdd_impact.install()
         meanings.install()
         parties.DISTRIBUTOR_CHECKS.append(distributor_ids.problem)

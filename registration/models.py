@@ -3,6 +3,7 @@ from typing import Any
 from django.conf import settings
 from django.db import models
 
+from registration.smdr.models import SmdrCheck  # noqa: F401
 from registration.uploads.models import PreviewLine, Upload  # noqa: F401
 from smrs.core.fields import MpanField
 from smrs.core.models import Audited

@@ -10,6 +10,7 @@ from registration.admin import (  # noqa: F401
     health,
     imports,
     inbound,
+    mhhs,
     points,
     quality,
     rules,

@@ -8,6 +8,7 @@ from django.db.models import Q, QuerySet
 
 from registration.audit.period import Period
 from registration.models import AmendedPoint, Amendment
+from smrs.gateway.dip.models import DipMessage
 from smrs.gateway.models import CssMessage, Notice
 from smrs.parties import staff
 from smrs.parties.identity import PartyId
@@ -19,6 +20,7 @@ class Traced(NamedTuple):
     amendment: Amendment | None
     notices: list[Notice]
     for_css: list[CssMessage]
+    for_dip: Sequence[DipMessage] = ()
 
 
 def matching(
@@ -60,8 +62,10 @@ def traced(changes: Sequence[Change]) -> list[Traced]:
     sent = Notice.objects.filter(caused).select_related("sent__file").defer("body")
     notices = _by_change(sent.order_by("id"))
     for_css = _by_change(CssMessage.objects.filter(caused).order_by("id"))
+    for_dip = _by_change(DipMessage.objects.filter(caused).defer("draft").order_by("id"))
     return [
-        Traced(one, amendments.get(one.pk), notices[one.pk], for_css[one.pk]) for one in changes
+        Traced(one, amendments.get(one.pk), notices[one.pk], for_css[one.pk], for_dip[one.pk])
+        for one in changes
     ]
 
 

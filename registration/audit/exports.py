@@ -53,10 +53,11 @@ def of_sent(found: Iterable[sent.Sending]) -> Iterator[bytes]:
 
 
 def _change_rows(traced: changes.Traced) -> Rows:
-    change, amendment, notices, for_css = traced
+    change, amendment, notices, for_css, for_dip = traced
     evidence = [one.description for one in amendment.evidence.all()] if amendment else []
     told = [str(one.sent.file) if hasattr(one, "sent") else f"{one}, waiting" for one in notices]
     told += [f"{one.type} to CSS" for one in for_css]
+    told += [f"{one.interface} {one.event} to the DIP" for one in for_dip]
     common = (
         *(change.pk, _time(change.recorded_at), change.point_id, change.version, change.actor),
         *("yes" if change.user else "no", str(change.user or ""), change.authority, change.reason),

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from django.db.models import Q
 
 from registration.audit.period import Period
+from smrs.gateway.dip.models import DipMessage
 from smrs.gateway.models import CssMessage, Notice, OutboundFile
 from smrs.parties import staff
 from smrs.parties.identity import PartyId
@@ -17,7 +18,7 @@ class Sending(NamedTuple):
 
     recipient: str
     flow: str
-    record: OutboundFile | CssMessage | None = None
+    record: OutboundFile | CssMessage | DipMessage | None = None
     made_at: datetime | None = None
     delivered_at: datetime | None = None
     first: int | None = None  # Instruction numbers.
@@ -32,7 +33,7 @@ def to_party(user: Any, period: Period, party: PartyId) -> Iterator[Sending]:
 
 
 def about_point(user: Any, period: Period, mpan: str, party: PartyId | None) -> list[Sending]:
-    """Each instruction and each message to CSS, newest first after any that wait."""
+    """Each instruction and each message to CSS or the DIP, newest first after any that wait."""
     notices = Notice.objects.filter(_to(party), period.holding("sent__file__created_at"), mpan=mpan)
     notices = notices.select_related("sent__file").defer("body").order_by("-id")
     found = [_of_notice(one) for one in staff.narrow(notices, user)]
@@ -41,6 +42,11 @@ def about_point(user: Any, period: Period, mpan: str, party: PartyId | None) -> 
         found += [
             Sending("CSS", one.type, one, one.created_at, one.sent_at)
             for one in staff.narrow(for_css, user)
+        ]
+        for_dip = DipMessage.objects.filter(period.holding("created_at"), mpan=mpan).order_by("-id")
+        found += [
+            Sending("DIP", one.interface, one, one.created_at, one.sent_at)
+            for one in staff.narrow(for_dip.defer("draft"), user)
         ]
     return sorted(found, key=lambda one: (not one.made_at, one.made_at or 0), reverse=True)
 

@@ -149,6 +149,16 @@ def _uncorrected(one: watch.Row) -> str:
     return f"{one['flow']} rejected on {markup.day(one['rejected_on'])}: {one['reasons']}"
 
 
+_SITE_GAPS = ", ".join(
+    f"CASE WHEN e.{name} IS NULL THEN '{_LABELS[name]}' END" for name in ("llfc", *items.MHHS_SITE)
+)
+_MHHS_SITE = f"""
+    SELECT p.mpan, coalesce(e.supplier, 'None') AS about,
+        'It lacks: ' || concat_ws(', ', {_SITE_GAPS}) || '.' AS detail, p.mhhs_from AS day
+    FROM {_POINTS} p JOIN {_ERAS} e ON e.point_id = p.mpan AND upper_inf(e.effective)
+    WHERE {_LIVE} AND p.mhhs_from IS NOT NULL AND concat({_SITE_GAPS}) <> ''
+"""
+
 CHECKS = {
     "next-switch": Check(
         "Would fail at the next switch",
@@ -191,6 +201,13 @@ CHECKS = {
         "Likeness",
         "",
         _DUPLICATES,
+    ),
+    "mhhs-site": Check(
+        "MHHS points that lack site data",
+        "A live installation holds their DIP messages. Ask the distributor for what is missing.",
+        "Supplier",
+        "MHHS from",
+        _MHHS_SITE,
     ),
     "meters-left": Check(
         "Meters left on disconnected points",

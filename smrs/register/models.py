@@ -82,6 +82,8 @@ class MeteringPoint(models.Model):
             _where_set("point_shared_main", "shared_main_mpan"),
             _where_set("point_disconnected", "disconnection_date"),
             _where_set("point_awaits_agents", "awaits_agents"),
+            # With the nulls, so that legacy points are quick to find when few are left.
+            models.Index(name="point_mhhs_from", fields=["mhhs_from"]),
         ]
 
     def __str__(self) -> str:
@@ -105,6 +107,11 @@ class Era(models.Model):
             ),
             models.Index(
                 name="era_default_llfc", fields=["point"], condition=models.Q(llfc_is_default="Y")
+            ),
+            models.Index(
+                name="era_back_to_legacy",
+                fields=[f"{items.MODE}_from"],
+                condition=models.Q(**{items.MODE: items.LEGACY}),
             ),
             # A party's points in MPAN order. Each of its possible places needs its own.
             *(

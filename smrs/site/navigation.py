@@ -51,6 +51,7 @@ NAVIGATION: list[dict[str, Any]] = [
         "title": "Look after the data",
         "items": [
             _list("Data quality", "fact_check", "registration.survey"),
+            _page("MHHS", "swap_horiz", "mhhs", "register.view_meteringpoint"),
             _list("Amendments", "edit_note", "registration.amendment"),
             _list("Uploads", "upload", "registration.upload"),
             _list("Bulk changes", "stacks", "registration.bulkapplication"),

@@ -21,6 +21,8 @@ BODIES: dict[str, Any] = {
     **{f"batches/{name}/": [{"mpan": _MPAN} | body] for name, body in _INSTRUCTIONS.items()},
     "metering-points/{mpan}/disconnection/": {"from_date": _DAY},
     "metering-points/{mpan}/reconnection/": {"from_date": _DAY},
+    "metering-points/{mpan}/migration/": {"from_date": _DAY, "market_segment": "S"},
+    "metering-points/{mpan}/reverse-migration/": {"from_date": _DAY},
     "connections/": {
         "from_date": _DAY,
         "address_1": "1 MILL ROAD",

@@ -21,6 +21,8 @@ PERMISSIONS: dict[str, tuple[str, ...]] = {
     "register.view_registration": _ALL,
     "register.view_meter": _ALL,
     "register.view_change": _ALL,
+    "register.view_proposal": _ALL,
+    "registration.view_smdrcheck": _ALL,
     "registration.view_openingposition": _ALL,
     "registration.view_outcome": _ALL,
     "registration.view_cssevent": _ALL,

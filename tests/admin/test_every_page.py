@@ -75,7 +75,10 @@ RECORDS = {
             "release withdraw bring-forward delivered finding": "O",
         },
     ),
-    "register.meteringpoint": ("ODMA", {"create estate alter disconnect reconnect": "D"}),
+    "register.meteringpoint": (
+        "ODMA",
+        {"create estate alter disconnect reconnect migrate reverse-migrate": "D"},
+    ),
     "registration.amendment": (
         "ODMA",
         {
@@ -110,6 +113,7 @@ PAGES = {
     "audit-sent": "ODMA",
     "damages": "OMA",
     "feed": "ODMA",
+    **dict.fromkeys(("mhhs", "mhhs-points", "mhhs-proposals", "mhhs-smdr"), "ODMA"),
     "missing-switches": "ODMA",
     "outbox": "ODMA",
     "queues": "OMA",

@@ -2,7 +2,7 @@
 
 import copy
 import uuid
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from datetime import datetime
 
 from django.db import transaction
@@ -18,6 +18,10 @@ from smrs.parties.models import Distributor
 REQUEST = "RefreshRequest"
 State = CssMessage.State
 _COLUMNS = "distributor_id created_at inbound_file_id note type data mpan change_id".split()
+# For higher apps that follow some messages. The second is given each later verdict, and says
+# whether it is another service's, which CSS only relays and so is no rejection.
+WHEN_QUEUED: list[Callable[[Distributor, Sequence[Entry]], None]] = []
+RELAYED_VERDICTS: list[Callable[[CssMessage, bool, str, datetime], bool]] = []
 
 
 def add(
@@ -30,6 +34,8 @@ def add(
         for message, mpan, change_id in entries
     )
     db.copy(CssMessage._meta.db_table, _COLUMNS, lines)
+    for follow in WHEN_QUEUED:
+        follow(distributor, entries)
 
 
 def known(
@@ -52,7 +58,7 @@ def record_verdict(
 ) -> None:
     """CSS's later check of a message. It may overtake the answer to the first."""
     message = CssMessage.objects.get(distributor=distributor, message_id=message_id)
-    if is_ok:
+    if any(take(message, is_ok, description, now) for take in RELAYED_VERDICTS) or is_ok:
         unsettled = CssMessage.objects.filter(pk=message.pk, state__in=[State.QUEUED, State.SENT])
         unsettled.update(state=State.CONFIRMED, error="", retry_at=None)
     else:
