@@ -12,6 +12,7 @@ from typing import Any
 
 from benchmarks import large
 from benchmarks.harness import NOW, SMRS, Bench
+from benchmarks.registers import Register
 
 RUNS = 3
 CLIENTS = 4
@@ -46,7 +47,7 @@ class _Client:
         self._socket.close()
 
 
-def measure(bench: Bench, points: int, runs: int = RUNS) -> dict[str, Any]:
+def measure(bench: Bench, points: Register, runs: int = RUNS) -> dict[str, Any]:
     """Call it within `large.register`. It changes no point."""
     by_size = f"SELECT supplier {_HELD} GROUP BY 1 ORDER BY count(*) DESC, 1"
     [suppliers] = bench.sql(f"SELECT array({by_size})", large.DATABASE)

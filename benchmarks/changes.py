@@ -1,97 +1,74 @@
-"""One D0205, from file in to flow files out, by the real path and by the baseline.
+"""Changes to the large register, from file in to files out, against the baseline and the floor."""
 
-Each run has its own copy of one register, on a private PostgreSQL with fsync on. Times are wall
-clock for whole commands, start-up included. The two must leave the same register and files.
-"""
-
-import argparse
-import statistics
 import sys
-from collections.abc import Iterator
-from itertools import islice
-from typing import Any
 
-from benchmarks import batch, bulk, switches
-from benchmarks.harness import NOW, SMRS, Bench, Cost
-from registration.sandbox import traffic
-from registration.sandbox.population import Population
+from benchmarks import lanes, migration, switches
+from benchmarks.figures import Figure, figure, growth, median
+from benchmarks.harness import SMRS, Bench, Cost
+from benchmarks.registers import Register
 
-RECEIVE = {"real": [SMRS, "receive"], "baseline": [sys.executable, "-m", "benchmarks.run_baseline"]}
+BASELINE_SAMPLE = 5000  # It costs the same for each instruction, and 100,000 would take 25 minutes.
 
 
-def build(bench: Bench, points: Population, instructions: int) -> tuple[Cost, int]:
-    """Fill the register and write the D0205. Returns the import's cost and the good count."""
-    points.write_register(bench.folder / "register.csv")
-    verdicts = []
+def measure(bench: Bench, points: Register, runs: int) -> list[Figure]:
+    """Call it within `large.register`. Every path must leave the same eras and notices."""
+    count = bench.options.instructions or points.size // lanes.SHARE
+    real, results, figures = [], set(), []
+    files = [lanes.d0205(bench, points.lane(number), count) for number in lanes.RUNS[:runs]]
+    count, work = len(files[0].mpans), f"D0205 of {len(files[0].mpans):,}"
 
-    def changes() -> Iterator[traffic.Request]:
-        for request in islice(traffic.requests(points, "ALFA", points.today), instructions):
-            verdicts.append(request.is_good)
-            yield request
+    def run_real(file: lanes.File) -> None:
+        bench.settle()
+        real.append(bench.answer(SMRS, "receive", file.path))
+        results.add(lanes.result(bench, file))
 
-    with (bench.folder / "D0205.txt").open("w") as out:
-        out.writelines(traffic.d0205("ALFA", "DEMO", 1, NOW, changes()))
-    if len(verdicts) < instructions:
-        sys.exit(f"The largest supplier has only {len(verdicts):,} points. Use more points.")
-    return bench.fill(bench.folder / "register.csv"), sum(verdicts)
+    # The references go between runs of the real path, so that a drifting machine favours neither.
+    run_real(files[0])
+    floor, digest = _floor(bench, lanes.d0205(bench, points.lane(lanes.FLOOR), count))
+    baseline = None if bench.options.no_baseline else _baseline(bench, points, files[0])
+    for file in files[1:]:
+        run_real(file)
+    if results != {digest}:
+        sys.exit("The runs and the floor did not all leave the same register and notices.")
+    seconds = bench.first_day = median(real)
+    if baseline:
+        against = f"the baseline: {baseline:.1f} s"
+        figures.append(figure(work, real, against, baseline / seconds, at_least=20))
+    figures.append(figure(work, real, f"the floor: {floor:.1f} s", seconds / floor, at_most=3))
+    tenth = lanes.d0205(bench, points.lane(lanes.TENTH), max(count // 10, 1))
+    figures += growth(work, real, bench.answer(SMRS, "receive", tenth.path))
+    lanes.result(bench, tenth)
 
+    def each(name: str, cost: Cost, number: int, limit: int) -> Figure:
+        ratio = (cost.seconds / number) / (seconds / count)
+        return figure(f"{number:,} {name}", [cost], "the D0205, for each", ratio, at_most=limit)
 
-def measure(bench: Bench, args: argparse.Namespace) -> dict[str, Any]:
-    points = Population("99", args.points, NOW.date())
-    imported, good = build(bench, points, args.instructions)
-    costs = {"import": [imported], "export": [bench.run(SMRS, "register", "export", "--history")]}
-    costs["dry run"] = [bench.run(SMRS, "receive", "--dry-run", bench.folder / "D0205.txt")]
-    results = set()
-    # The baseline goes between runs of the real path, so that a drifting machine favours neither.
-    paths = ["real"] * args.runs
-    paths[1:1] = [] if args.no_baseline else ["baseline"]
-    for index, path in enumerate(paths):
-        print(f"Timing the {path} path...", file=sys.stderr)
-        with bench.copy(f"run{index}"):
-            costs.setdefault(path, []).append(
-                bench.answer(*RECEIVE[path], bench.folder / "D0205.txt")
-            )
-            results.add(bench.result(good, args.instructions - good))
-    if len(results) != 1:
-        sys.exit("The runs did not all leave the same register and files.")
-    print("Timing switches...", file=sys.stderr)
-    costs["switches"] = [switches.measure(bench, points, args.instructions)]
-    figures = {
-        name: {
-            "median_seconds": round(statistics.median(one.seconds for one in runs), 2),
-            "seconds": [round(one.seconds, 2) for one in runs],
-            "peak_megabytes": round(max(one.megabytes for one in runs)),
-        }
-        for name, runs in costs.items()
-    }
-    medians: dict[str, Any] = {name: one["median_seconds"] for name, one in figures.items()}
-    return {
-        "points": args.points,
-        "instructions": args.instructions,
-        "figures": figures,
-        "switch_ratio": round(medians["switches"] / medians["real"], 2),
-        "batch": batch.measure(bench, points, args.instructions, args.runs),
-        "bulk": bulk.measure(bench, args.bulk) if args.bulk else None,
-        "ratio": None if args.no_baseline else round(medians["baseline"] / medians["real"], 1),
-    }
+    cost = switches.measure(bench, points.lane(lanes.SWITCHES), 2 * count)
+    figures.append(each("switches from CSS", cost, 2 * count, 2))
+    if (
+        moved := max(count // 2, 1)
+        if bench.options.migrations is None
+        else bench.options.migrations
+    ):
+        cost = migration.measure(bench, points.lane(lanes.MIGRATION), moved)
+        figures.append(each("migrations to MHHS", cost, moved, 3))
+    return figures
 
 
-def table(report: dict[str, Any]) -> Iterator[str]:
-    yield f"{report['points']:,} points, {report['instructions']:,} instructions"
-    yield f"{'':10}{'seconds':>9}{'per second':>12}{'peak MB':>9}  runs"
-    for name, one in report["figures"].items():
-        rate = report["points" if name.endswith("port") else "instructions"] / one["median_seconds"]
-        median, runs, peak = one.values()
-        yield f"{name:10}{median:9.2f}{rate:12,.0f}{peak:9}  {runs}"
-    if report["ratio"]:
-        yield f"\nThe real path is {report['ratio']} times as fast as the baseline."
-    yield f"A switch costs {report['switch_ratio']} times as much as a D0205 instruction."
-    yield batch.summary(report["batch"])
-    if flood := report["bulk"]:
-        yield (
-            f"An ordinary file is answered in {flood['usual_seconds']} s. During a bulk change of"
-            f" {flood['points']:,} points: {flood['during_seconds']} s, at worst"
-            f" {flood['worst_seconds']} s. A chunk takes {flood['chunk_seconds']} s."
-        )
-        if not flood["overlapped"]:
-            yield "The bulk change ended first, so that figure means nothing: use a larger --bulk."
+def _floor(bench: Bench, file: lanes.File) -> tuple[float, str]:
+    recording = bench.folder / "recording"
+    bench.run(sys.executable, "-m", "benchmarks.recording", file.path, recording)
+    bench.settle()
+    cost = bench.run(sys.executable, "-m", "benchmarks.floor", recording)
+    recording.unlink()
+    return cost.seconds, lanes.result(bench, file)
+
+
+def _baseline(bench: Bench, points: Register, done: lanes.File) -> float:
+    """Its time for the whole file, from a sample. Starting is counted once, not scaled."""
+    sample = lanes.d0205(bench, points.lane(lanes.BASELINE), min(len(done.mpans), BASELINE_SAMPLE))
+    idle = 2 * bench.run(SMRS, "work").seconds
+    cost = bench.answer(sys.executable, "-m", "benchmarks.run_baseline", sample.path)
+    if lanes.result(bench, sample) != lanes.result(bench, done, len(sample.mpans)):
+        sys.exit("The baseline did not leave the same register and notices.")
+    return idle + (cost.seconds - idle) * len(done.mpans) / len(sample.mpans)

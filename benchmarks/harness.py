@@ -1,13 +1,15 @@
 """Running the real commands against copies of one register, and costing them."""
 
-import hashlib
+import argparse
 import os
+import shutil
 import socket
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -29,15 +31,37 @@ class Cost(NamedTuple):
 
 
 class Bench:
-    def __init__(self, folder: Path, server: PrivateServer) -> None:
+    def __init__(self, folder: Path, server: PrivateServer, options: argparse.Namespace) -> None:
+        self.options, self.first_day = options, 0.0  # The second is the D0205's time, once known.
         self.folder, self._server, self._database = folder, server, "smrs"
         self.out = folder / "stdout"
+        self._variables: dict[str, str] = {}
 
-    def sql(self, statement: str, database: str = "postgres") -> Any:
-        where = {"host": str(self._server.socket_folder), "user": "smrs", "dbname": database}
-        with psycopg.connect(**where, autocommit=True) as connection:  # type: ignore[arg-type]
+    def _connect(self, database: str, **settings: str) -> psycopg.Connection:
+        where: Any = {"host": str(self._server.socket_folder), "user": "smrs", "dbname": database}
+        options = " ".join(f"-c {name}={value}" for name, value in settings.items())
+        return psycopg.connect(**where, options=options, autocommit=True)
+
+    def sql(self, statement: str, database: str = "postgres", **settings: str) -> Any:
+        with self._connect(database, **settings) as connection:
             cursor = connection.execute(statement)
             return cursor.fetchone() if cursor.description else None
+
+    def at_once(self, statements: Iterable[str], database: str) -> None:
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            list(pool.map(lambda statement: self.sql(statement, database), statements))
+
+    def dump(self, table: str, path: Path, database: str) -> None:
+        with (
+            self._connect(database) as connection,
+            connection.cursor().copy(f"COPY {table} TO STDOUT") as rows,
+            path.open("wb") as out,
+        ):
+            out.writelines(rows)
+
+    def settle(self) -> None:
+        """So that no run pays for writing out another's pages."""
+        self.sql("CHECKPOINT")
 
     @property
     def sent(self) -> Path:
@@ -49,7 +73,24 @@ class Bench:
             "SMRS_NOW": NOW.isoformat(),
             "DATABASE_URL": f"postgresql://smrs@/{self._database}?host={self._server.socket_folder}",
         }
-        return subprocess.Popen(command, env=os.environ | variables, **streams)
+        # Invented messages must never go to a CSS or a DIP that this shell is set up for.
+        inherited = {k: v for k, v in os.environ.items() if k[:9] not in ("SMRS_CSS_", "SMRS_DIP_")}
+        return subprocess.Popen(command, env=inherited | variables | self._variables, **streams)
+
+    @contextmanager
+    def setting(self, **variables: str) -> Iterator[None]:
+        """For the commands that start meanwhile."""
+        before, self._variables = self._variables, self._variables | variables
+        yield
+        self._variables = before
+
+    @contextmanager
+    def on(self, now: datetime) -> Iterator[None]:
+        """Move the clock for the commands that start meanwhile, and do that day's chores."""
+        with self.setting(SMRS_NOW=now.isoformat()):
+            self._skip_survey(now)
+            self.run(SMRS, "work")
+            yield
 
     @contextmanager
     def web_server(self, application: str = "smrs.site.wsgi") -> Iterator[int]:
@@ -67,29 +108,35 @@ class Bench:
             server.terminate()
             server.wait()
 
-    def fill(self, register: Path, *options: str | Path) -> Cost:
-        """Make a sandbox of a register file. Returns the cost of its import."""
+    def install(self) -> None:
+        """Make an empty sandbox."""
         market.write_release(self.folder / "mdd", "DEMO", "99")
         self.run(SMRS, "init", "--mpid", "DEMO", "--distributor-id", "99", "--sandbox")
         self.run(SMRS, "mdd", "load", self.folder / "mdd")
-        cost = self.run(SMRS, "register", "import", register, *options)
-        # The day's survey of data quality is no part of what any `smrs work` is timed for.
+        self._skip_survey(NOW)
+
+    def fill(self, register: Path, *options: str | Path) -> Cost:
+        """Make a sandbox of a register file. Returns the cost of its import."""
+        self.install()
+        return self.run(SMRS, "register", "import", register, *options)
+
+    def _skip_survey(self, now: datetime) -> None:
+        """The day's survey of data quality is no part of what any `smrs work` is timed for."""
         self.sql(
             "INSERT INTO registration_survey (distributor_id, asked_at, made_at, results)"
-            f" SELECT id, '{NOW}', '{NOW}', '{{}}' FROM parties_distributor",
+            f" SELECT id, '{now}', '{now}', '{{}}' FROM parties_distributor",
             self._database,
         )
-        return cost
 
     def answer(self, *receive: str | Path) -> Cost:
         """From file in to flow files out."""
         seconds, megabytes = zip(self.run(*receive), self.run(SMRS, "work"), strict=True)
         return Cost(sum(seconds), max(megabytes))
 
-    def run(self, *command: str | Path) -> Cost:
-        with self.out.open("w") as out, tempfile.TemporaryFile("w+") as errors:
+    def run(self, *command: str | Path, out: Path | None = None) -> Cost:
+        with (out or self.out).open("w") as printed, tempfile.TemporaryFile("w+") as errors:
             started = time.perf_counter()
-            process = self.start(*command, stdout=out, stderr=errors)
+            process = self.start(*command, stdout=printed, stderr=errors)
             _, status, usage = os.wait4(process.pid, 0)
             seconds, process.returncode = time.perf_counter() - started, status
             if status:
@@ -98,28 +145,16 @@ class Bench:
         return Cost(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
 
     @contextmanager
-    def copy(self, name: str, template: str = "smrs") -> Iterator[None]:
-        self.sql(f"CREATE DATABASE {name} TEMPLATE {template}")
-        self.sql("CHECKPOINT")  # So that no run pays for writing out another's pages.
+    def copy(self, name: str, template: str = "", keep_as: str = "") -> Iterator[None]:
+        """Within this, commands run on a copy of a database: by default, the present one."""
+        self.sql(f"DROP DATABASE IF EXISTS {name} WITH (FORCE)")  # An interrupted run's.
+        # Since version 15 the default writes the whole copy to the log as well.
+        how = " STRATEGY FILE_COPY" * (int(self.sql("SHOW server_version_num")[0]) >= 150000)
+        self.sql(f"CREATE DATABASE {name} TEMPLATE {template or self._database}{how}")
+        self.settle()
         before, self._database = self._database, name
         yield
         self._database = before
-        self.sql(f"DROP DATABASE {name} WITH (FORCE)")
-
-    def result(self, accepted: int, rejected: int) -> str:
-        """A digest of the register and of every file sent, once the D0172 has been checked."""
-        self.run(SMRS, "register", "export", "--history")
-        with self.out.open("rb") as register:
-            digest = hashlib.file_digest(register, "sha256")
-        counts = [0, 0]
-        for path in sorted(self.sent.iterdir()):
-            with path.open("rb") as file:
-                for line in file:
-                    digest.update(line)
-                    if line.startswith(b"357|"):
-                        counts = [
-                            a + int(b) for a, b in zip(counts, line.split(b"|")[6:8], strict=True)
-                        ]
-        if counts != [accepted, rejected]:
-            sys.exit(f"Expected {accepted} accepted and {rejected} rejected, but got {counts}.")
-        return digest.hexdigest()
+        shutil.rmtree(self.folder / name, ignore_errors=True)
+        end = f"ALTER DATABASE {name} RENAME TO {keep_as}" if keep_as else None
+        self.sql(end or f"DROP DATABASE {name} WITH (FORCE)")

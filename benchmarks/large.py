@@ -1,99 +1,127 @@
-"""A large register, made quickly: a small one is imported, and its rows are multiplied in SQL.
+"""Building a `Register` quickly: its original is imported, and every row is multiplied in SQL.
 
-It serves benchmarks that only read. The copies have eras, Registrations, meters and history,
-but no aggregator's opening position.
+The copies have all that an import gives, history included, but no aggregator's opening position.
 """
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from benchmarks.harness import NOW, SMRS, Bench
-from registration.sandbox.population import Population
+from benchmarks.harness import SMRS, Bench
+from benchmarks.registers import COPIES, Register
 
-SEED_POINTS = 10_000
 DATABASE = "large"
 _WEIGHTS = (3, 5, 7, 13, 17, 19, 23, 29, 31, 37, 41, 43)
-_APART = 10**8  # Between the ids of one copy's rows and the next's.
-# Each table, with the columns that hold an MPAN and those that hold an id.
-_TABLES = {
-    "register_meteringpoint": (["mpan"], []),
-    "register_change": (["point_id"], ["id"]),
-    "register_settledchange": ([], ["number", "change_id"]),
-    "register_era": (["point_id"], ["id"]),
-    "register_registration": (["point_id"], ["id"]),
-    "register_meter": (["point_id"], ["id"]),
-    "register_historicalregistration": (["point_id"], ["id", "history_id", "change_id"]),
-}
+_APART = 10**7  # Between the ids of one copy's rows and the next's.
+_IDS = ("id", "history_id", "change_id", "number")
+_PARTS = ("era", "registration", "meter")
+TABLES = (
+    *(f"register_{kind}meteringpoint" for kind in ("", "historical")),
+    "register_change",
+    "register_settledchange",
+    *(f"register_{kind}{part}" for part in _PARTS for kind in ("", "historical")),
+    "registration_due",
+)
 # What a search looks for is each copy's own, so that it finds as many points at any size.
 _DISTINCT = {
     "postcode": "chr(65 + copy / 25 % 25) || chr(65 + copy % 25) || substr(postcode, 3)",
-    "uprn": "(uprn::bigint + copy * 1000000::bigint)::text",
+    "uprn": "(new / 10)::text",
     "serial_number": "'C' || lpad(copy::text, 4, '0') || right(serial_number, 5)",
+    "mpan": "new",
+    "point_id": "new",
 }
 
 
 @contextmanager
-def register(bench: Bench, points: int, database: str = DATABASE) -> Iterator[None]:
-    """Within this, the bench's commands run on about that many points, in that database."""
-    small = seed(points)
-    rows, meters = bench.folder / "seed.csv", bench.folder / "seed-meters.csv"
-    small.write_register(rows)
-    small.write_meters(meters)
-    rows.write_text(rows.read_text().replace("NDAB", "NDAA"))  # So that one has over half.
-    with bench.copy(database, template="template0"):
-        bench.fill(rows, "--meters", meters)
+def register(bench: Bench, points: Register, database: str = DATABASE) -> Iterator[None]:
+    """Within this, the bench's commands run on a copy of that register, in that database."""
+    built = f"built_{points.original.size}_by_{points.copies}"
+    if not bench.sql(f"SELECT 1 FROM pg_database WHERE datname = '{built}'"):
+        _build(bench, points, built)
+    with bench.copy(database, template=built):
+        bench.run(SMRS, "init")  # One that was kept may be older than the program.
         bench.run(SMRS, "work")
-        _multiply(bench, points // small.size, database)
         yield
 
 
-def seed(points: int) -> Population:
-    return Population("99", min(points, SEED_POINTS), NOW.date())
+def _build(bench: Bench, points: Register, name: str) -> None:
+    rows, meters = bench.folder / "original.csv", bench.folder / "original-meters.csv"
+    points.original.write_register(rows)
+    points.original.write_meters(meters)
+    # It takes its name last, so that an interrupted build is never taken for a whole one.
+    with bench.copy("building", template="template0", keep_as=name):
+        bench.fill(rows, "--meters", meters)
+        bench.run(SMRS, "parties", "admit", *_ADMITTED)
+        bench.run(SMRS, "work")
+        _multiply(bench, points.copies)
 
 
-def _multiply(bench: Bench, copies: int, database: str) -> None:
+_ADMITTED = [
+    *(f"{mpid}:X" for mpid in ("ALFA", "BRVO", "CHRL", "DLTA")),
+    *"NDAA:B NDAB:B BOTH:B HDAA:A HDAB:A BOTH:A".split(),
+]
+
+
+def _multiply(bench: Bench, copies: int) -> None:
     def run(statement: str) -> tuple:
-        return bench.sql(statement, database)
+        # The foreign keys hold by construction, and the history's triggers must let it be rebuilt.
+        return bench.sql(statement, "building", session_replication_role="replica")
 
-    run(
-        "UPDATE register_meteringpoint p SET uprn = 100000000000 + place FROM ("
-        " SELECT mpan, row_number() OVER (ORDER BY mpan) AS place FROM register_meteringpoint"
-        ") numbered WHERE numbered.mpan = p.mpan"
-    )
-
-    # The seed's references are far apart, so each copy takes the ones just after them.
+    assert copies <= COPIES
     digits = " + ".join(
         f"{weight} * (twelve / {10 ** (11 - place)} % 10)" for place, weight in enumerate(_WEIGHTS)
     )
     run(
         f"""
         CREATE TABLE copies AS SELECT old, copy, twelve * 10 + ({digits}) % 11 % 10 AS new FROM (
-            SELECT mpan AS old, copy, mpan / 10 + copy AS twelve
-            FROM register_meteringpoint, generate_series(1, {copies - 1}) copy
-        ) numbered
+            SELECT mpan AS old, copy, mpan / 10 + copy * 10000000::bigint AS twelve
+            FROM register_meteringpoint, generate_series(0, {copies - 1}) copy
+        ) numbered;
+        CREATE INDEX ON copies (copy); ANALYZE copies
         """
     )
-    overlap = "era_no_overlap"
-    [rule] = run(f"SELECT pg_get_constraintdef(oid) FROM pg_constraint WHERE conname = '{overlap}'")
-    run(f"ALTER TABLE register_era DROP CONSTRAINT {overlap}")
-    for table, (mpans, ids) in _TABLES.items():
+    rebuilding = []
+    for table in TABLES:
+        rebuilding += _drop_indexes(bench, table)
         [columns] = run(
             "SELECT array_agg(column_name::text ORDER BY ordinal_position)"
             f" FROM information_schema.columns WHERE table_name = '{table}'"
         )
-        changed = _DISTINCT | dict.fromkeys(mpans, "new")
-        changed |= {name: f"{name} + copy::bigint * {_APART}" for name in ids}
+        ids = (name for name in columns if name in _IDS or name.endswith("_set_by"))
+        changed = _DISTINCT | {name: f"{name} + copy::bigint * {_APART}" for name in ids}
         values = ", ".join(changed.get(name, name) for name in columns)
-        source = (
-            f"JOIN copies ON old = {mpans[0]} ORDER BY copy, new"
-            if mpans
-            else f", generate_series(1, {copies - 1}) copy"
+        point = next((name for name in ("mpan", "point_id") if name in columns), None)
+        source = f"copies ON old = {point}" if point else "(SELECT %s AS copy) one ON true"
+        each = f"INSERT INTO {table} SELECT {values} FROM original JOIN {source} WHERE copy = %s"
+        inserts = (
+            each.replace("%s", str(copy)) + f" ORDER BY {point or 1}" for copy in range(copies)
         )
         run(
-            "SET session_replication_role = replica;"  # Its foreign keys hold by construction.
-            f" INSERT INTO {table} SELECT {values} FROM {table} {source}"
+            f"CREATE TEMPORARY TABLE original AS SELECT * FROM {table}; ANALYZE original;"
+            f" DELETE FROM {table}; {'; '.join(inserts)}"
         )
-    run(f"ALTER TABLE register_era ADD CONSTRAINT {overlap} {rule}")
+        for name in {"id", "history_id"}.intersection(columns):
+            run(f"SELECT setval(pg_get_serial_sequence('{table}', '{name}'), {copies * _APART})")
     run("DROP TABLE copies")
-    run("VACUUM ANALYZE")
-    run("CHECKPOINT")
+    bench.at_once(rebuilding, "building")
+    bench.at_once([f"VACUUM (FREEZE, ANALYZE) {table}" for table in TABLES], "building")
+    run("ANALYZE registration_survey")
+
+
+def _drop_indexes(bench: Bench, table: str) -> list[str]:
+    """All but the keys, which are filled in order. Returns what builds them again."""
+    [found] = bench.sql(
+        f"""
+        SELECT coalesce(json_agg(json_build_array(
+            indexrelid::regclass, pg_get_indexdef(indexrelid), pg_get_constraintdef(rule.oid)
+        )), '[]')
+        FROM pg_index LEFT JOIN pg_constraint rule ON conindid = indexrelid AND contype = 'x'
+        WHERE indrelid = '{table}'::regclass AND NOT indisunique
+        """,
+        "building",
+    )
+    building = []
+    for name, index, rule in found:
+        alter = f"ALTER TABLE {table}"
+        bench.sql(f"{alter} DROP CONSTRAINT {name}" if rule else f"DROP INDEX {name}", "building")
+        building.append(f"{alter} ADD CONSTRAINT {name} {rule}" if rule else index)
+    return building

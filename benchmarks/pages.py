@@ -1,4 +1,4 @@
-"""The pages that staff live in, on the large register against one of 10,000 points.
+"""The pages that staff live in, on the large register against one a hundredth of its size.
 
 Each is asked of a real gunicorn. The two sizes take turns, so that any noise falls on both.
 """
@@ -14,6 +14,7 @@ import httpx
 
 from benchmarks import large
 from benchmarks.harness import SMRS, Bench
+from benchmarks.registers import Register
 
 TARGET = 1.5
 REQUESTS_A_RUN = 7
@@ -29,17 +30,17 @@ print(*(f"{name}={one.value}" for name, one in client.cookies.items()), sep="; "
 """
 
 
-def measure(bench: Bench, points: int, runs: int) -> dict[str, Any]:
+def measure(bench: Bench, points: Register, runs: int) -> dict[str, Any]:
     """Call it within `large.register`. It changes no point."""
     with (
-        _served(bench) as on_large,
-        large.register(bench, min(points, large.SEED_POINTS), _SMALL),
-        _served(bench) as on_small,
+        served(bench) as on_large,
+        large.register(bench, points.part(points.size // 100), _SMALL),
+        served(bench) as on_small,
     ):
         figures = {}
         for name, (address, expected) in _pages(bench).items():
             times = [
-                [_time(client, address, expected) for client in (on_small, on_large)]
+                [time_for(client, address, expected) for client in (on_small, on_large)]
                 for _ in range(1 + runs * REQUESTS_A_RUN)
             ]
             small, big = map(statistics.median, zip(*times[1:], strict=True))  # Once warm.
@@ -52,7 +53,7 @@ def measure(bench: Bench, points: int, runs: int) -> dict[str, Any]:
 
 
 def table(figures: dict[str, Any]) -> Iterator[str]:
-    yield f"{'':24}{'ms at 10,000':>14}{'ms':>10}{'ratio':>8}"
+    yield f"{'':24}{'ms when small':>14}{'ms':>10}{'ratio':>8}"
     for name, one in figures.items():
         verdict = f"  over {TARGET}" if one["ratio"] > TARGET else ""
         yield f"{name:24}{one['small_ms']:>14}{one['large_ms']:>10}{one['ratio']:>8}{verdict}"
@@ -85,9 +86,11 @@ def _pages(bench: Bench) -> dict[str, tuple[str, str]]:
     }
 
 
-def _time(client: httpx.Client, address: str, expected: str) -> float:
+def time_for(
+    client: httpx.Client, address: str, expected: str, headers: dict[str, str] | None = None
+) -> float:
     started = time.perf_counter()
-    response = client.get(address)
+    response = client.get(address, headers=headers)
     seconds = time.perf_counter() - started
     if response.status_code != 200 or expected not in response.text:
         sys.exit(f"{address} gave {response.status_code}, and should show {expected!r}.")
@@ -95,7 +98,7 @@ def _time(client: httpx.Client, address: str, expected: str) -> float:
 
 
 @contextmanager
-def _served(bench: Bench) -> Iterator[httpx.Client]:
+def served(bench: Bench) -> Iterator[httpx.Client]:
     """A client that is logged in to a server of the bench's present database."""
     bench.run(SMRS, "shell", "--verbosity", "0", "--command", _LOG_IN)
     headers = {"Cookie": bench.out.read_text().strip()}

@@ -10,15 +10,16 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from benchmarks import bulk, large
+from benchmarks import bulk, lanes, large
 from benchmarks.harness import NOW, SMRS, Bench
+from benchmarks.registers import Register
 from registration.sandbox import traffic
 from registration.sandbox.population import Population
 
 # For each: the era's column that names it, the record that opens a point, and the tables read.
 PARTIES = {
     "NDAA:B": ("data_aggregator", b"MSH|", ["register_era"]),
-    "ALFA:X": (
+    "BRVO:X": (
         "supplier",
         b"440|",
         ["register_era", "register_registration", "register_meteringpoint"],
@@ -29,12 +30,12 @@ DB = large.DATABASE
 _KEYS = {"register_meteringpoint": "mpan"}
 
 
-def measure(bench: Bench, points: int, runs: int) -> dict[str, Any]:
+def measure(bench: Bench, points: Register, runs: int) -> dict[str, Any]:
     """Call it within `large.register`. It changes a few hundred points, and times one run."""
-    bench.run(SMRS, "parties", "admit", "NDAB:B")
-    bench.run(SMRS, "work")  # Whatever else is due.
+    for earlier in bench.sent.iterdir():
+        earlier.unlink()
     figures = {party: _refresh(bench, party) for party in PARTIES}
-    return figures | {"meanwhile": _meanwhile(bench, large.seed(points))}
+    return figures | {"meanwhile": _meanwhile(bench, points.lane(lanes.SMALL_FILES))}
 
 
 def _refresh(bench: Bench, party: str) -> dict[str, Any]:
@@ -85,7 +86,7 @@ def _meanwhile(bench: Bench, seed: Population) -> dict[str, Any]:
     """The files are the refreshed supplier's own, so their answers share its sequence."""
     requests = traffic.requests(seed, "ALFA", NOW.date(), mistakes=0)
     paths = [Path(bench.folder, f"ALFA{n:06}") for n in range(1, 2 * bulk.TRIES + 1)]
-    size = min(bulk.ORDINARY, seed.size // 30)
+    size = max(min(bulk.ORDINARY, seed.size // 30), 1)
     for number, path in enumerate(paths, start=1):
         lines = traffic.d0205("ALFA", "DEMO", number, NOW, islice(requests, size))
         path.write_text("".join(lines))
@@ -120,4 +121,4 @@ def table(figures: dict[str, Any]) -> Iterator[str]:
         f" {one['during_seconds']} s, at worst {one['worst_seconds']} s."
     )
     if not one["overlapped"]:
-        yield "The refresh ended first, so that figure means nothing: use a larger --large."
+        yield "The refresh ended first, so that figure means nothing: use more points."

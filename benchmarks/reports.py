@@ -15,11 +15,12 @@ from itertools import pairwise
 from pathlib import Path
 from typing import IO, Any
 
-from benchmarks import large
 from benchmarks.harness import NOW, SMRS, Bench, Cost
+from benchmarks.registers import Register
 from smrs.register import items, records
 
 RUNS = 3
+FAILED = "CHRL"  # It has 15% of the points: 600,000 of 4 million.
 TODAY = NOW.date()
 QUARTER, AFTERWARDS = "2026Q2", "2026-07-10T09:00:00+00:00"
 COUNT_DATES = ("2026-03-15", "2026-04-15", "2026-05-15", "2026-06-15")
@@ -43,20 +44,15 @@ _DERIVED = {"from_date", "status", "carried_over", "supply_end_date", "css_regis
 _STORED = ", ".join(name for name in records.COLUMNS if name not in _DERIVED)
 
 
-def measure(bench: Bench, points: int, runs: int = RUNS) -> dict[str, Any]:
+def measure(bench: Bench, points: Register, runs: int = RUNS) -> dict[str, Any]:
     """Call it within `large.register`. It changes no point."""
     idle = _median(bench, runs, SMRS, "report", "list"), _floor(bench, runs, [])[0]
-    largest = (
-        f"SELECT supplier FROM register_era WHERE effective @> '{TODAY}'::date"
-        " AND supplier IS NOT NULL GROUP BY 1 ORDER BY count(*) DESC"
-    )
-    [supplier] = bench.sql(largest, large.DATABASE)
     return {
         "start_up_seconds": round(idle[0].seconds, 2),
         "floor_start_up_seconds": round(idle[1].seconds, 2),
         "listing": _listing(bench, runs, idle),
-        "solr points": _solr(bench, runs, idle, supplier, "csv"),
-        "solr all tables": _solr(bench, runs, idle, supplier, "zip"),
+        "solr points": _solr(bench, runs, idle, FAILED, "csv"),
+        "solr all tables": _solr(bench, runs, idle, FAILED, "zip"),
         "damages": _damages(bench, runs, idle),
     }
 

@@ -2,39 +2,47 @@
 
 import json
 import sys
-from collections.abc import Iterator
-from datetime import timedelta
+import uuid
+from datetime import date, timedelta
 from itertools import islice
+from typing import Any
 
 from benchmarks.harness import NOW, SMRS, Bench, Cost
-from registration.sandbox.population import Population
+from registration.sandbox.population import Population, Row
 
 
 def measure(bench: Bench, points: Population, count: int) -> Cost:
-    path = bench.folder / "switches.jsonl"
+    path, tomorrow = bench.folder / "switches.jsonl", points.today + timedelta(days=1)
+    rows = filter(can_switch, (points.rows(index)[-1] for index in range(points.size)))
     with path.open("w") as out:
-        out.writelines(islice(_messages(points), count))
-    with bench.copy("switches"):
-        cost = bench.answer(SMRS, "receive", path, "--from", "CSS")
-        confirmed = sum(file.read_bytes().count(b"|SP40|") for file in bench.sent.glob("*D0217*"))
+        for row in islice(rows, count):
+            supplier = "BRVO" if row["supplier"] == "ALFA" else "ALFA"
+            out.write(json.dumps(message(row["mpan"], supplier, tomorrow)) + "\n")
+    bench.settle()
+    cost = bench.answer(SMRS, "receive", path, "--from", "CSS")
+    confirmed = sum(file.read_bytes().count(b"|SP40|") for file in bench.sent.glob("*D0217*"))
     if confirmed != count:
         sys.exit(f"Expected {count} switches to be confirmed, but got {confirmed}.")
     return cost
 
 
-def _messages(points: Population) -> Iterator[str]:
-    for index in range(points.size):
-        row = points.rows(index)[-1]
-        if "energisation_status" in row and "disconnection_date" not in row:
-            data = {
-                "mpxn": row["mpan"],
-                "registrationId": f"11111111-0000-4000-8000-{index:012}",
-                "supplierMpid": "BRVO" if row["supplier"] == "ALFA" else "ALFA",
-                "supplyStartDate": str(points.today + timedelta(days=1)),
-            }
-            envelope = {
-                "eventId": f"22222222-0000-4000-8000-{index:012}",
-                "eventType": "RegistrationSecuredActiveSynchronisation",
-                "eventDate": NOW.isoformat(),
-            }
-            yield json.dumps(envelope | {"data": data}) + "\n"
+def can_switch(row: Row) -> bool:
+    return "energisation_status" in row and "disconnection_date" not in row
+
+
+def message(mpan: str, supplier: str, start: date) -> dict[str, Any]:
+    """Its ids scatter, as CSS's random ones do."""
+    event, registration = (
+        str(uuid.uuid5(uuid.NAMESPACE_OID, f"{n} {mpan} {start}")) for n in (1, 2)
+    )
+    return {
+        "eventId": event,
+        "eventType": "RegistrationSecuredActiveSynchronisation",
+        "eventDate": NOW.isoformat(),
+        "data": {
+            "mpxn": mpan,
+            "registrationId": registration,
+            "supplierMpid": supplier,
+            "supplyStartDate": str(start),
+        },
+    }
