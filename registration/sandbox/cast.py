@@ -16,8 +16,8 @@ from smrs.register.timeline import Era, Meter, Registration, Standing, Status, T
 
 ASSET_PROVIDER = "8"
 SETTLEMENT = ("measurement_class", "mtc", *items.PROFILE)
-SUPPLIERS_ITEMS = ("energisation_status", *SETTLEMENT, *items.AGENTS)
-_AWKWARD = ("mhhs_from", "shared_main_mpan", "primary_mpan", "deregistration_date")
+SUPPLIERS_ITEMS = ("energisation_status", *SETTLEMENT, *items.AGENTS, *items.MHHS_ONLY)
+_AWKWARD = ("shared_main_mpan", "primary_mpan", "deregistration_date")
 # Changes are dated up to this far either side of the run.
 _MARGIN = timedelta(days=40)
 
@@ -49,6 +49,10 @@ class Site:
     meter: Meter | None = None
     pending: Registration | None = None
     disconnected_on: date | None = None
+    segment: str = ""  # Its Market Segment, only if it is under MHHS from `since`.
+    duos_tariff: str = ""
+    last_legacy: dict[str, str] = field(default_factory=dict)  # What a reverse migration restores.
+    proposals_end: date | None = None  # When those that were open at the start will have lapsed.
 
     @property
     def kind(self) -> items.MeasurementClass:
@@ -138,26 +142,39 @@ class Cast:
             era.value("gsp_group") or "",
             max(era.start, *_meter_dates(point.meters), date.min),
             era.kind.unmetered if era.kind else details["metered"] == "N",
-            values={name: value for name in SUPPLIERS_ITEMS if (value := era.value(name))},
+            values=_values(era),
             meter=next(iter(meters), None),
             pending=next(iter(pending), None),
             disconnected_on=details.get("disconnection_date"),
         )
         if era.registration:
             site.supply_start, site.supplier = era.registration[:2]
-        parties = [era.party(name) for name in ("supplier", *items.AGENTS)]
+        site.proposals_end = max(
+            filter(None, (one.lapses_on for one in point.proposals)), default=None
+        )
+        if era.is_mhhs:
+            site.segment, site.duos_tariff = (
+                era.value("market_segment") or "",
+                era.value("llfc") or "",
+            )
+            site.is_unmetered = site.segment == "U"
+            site.last_legacy = _values(point.era_on(point.mhhs[-1][0] - timedelta(1)))
+        parties = [era.party(name) for name in ("supplier", *(() if era.is_mhhs else items.AGENTS))]
         parties += [PartyId(one.supplier, SUPPLIER) for one in pending]
         is_traded = point.status(date.min) is Status.TRADED
         ended = site.disconnected_on
         is_sound = (
             details.keys().isdisjoint(_AWKWARD)
+            and (site.segment or "mhhs_from" not in details)
             and not point.secondaries
             and details["trading_1998"] == "Y"
             and era.value("llfc")
             and self.tariffs_for(site)
             and all(party.mpid in self.parties[party.role] for party in parties if party)
             and (era.registration or not point.secured)
-            and (not is_traded or (_is_whole(era) and _tariff(era) in self.tariffs))
+            and (
+                not is_traded or (_is_whole(era) and (era.is_mhhs or _tariff(era) in self.tariffs))
+            )
             and len(pending) <= 1
             and all(one.start > site.since and one.css_id for one in pending)
             and (not pending or is_traded or not site.supplier)
@@ -165,6 +182,10 @@ class Cast:
             and (not ended or site.since <= ended <= self._first_day)
         )
         return site if is_sound else None
+
+
+def _values(era: Era | None) -> dict[str, str]:
+    return {name: value for name in SUPPLIERS_ITEMS if era and (value := era.value(name))}
 
 
 def _is_whole(era: Era) -> bool:

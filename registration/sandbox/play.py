@@ -13,6 +13,8 @@ from registration.sandbox import css_links, opening
 from registration.sandbox.cast import SUPPLIERS_ITEMS, Cast, Site
 from registration.sandbox.css import RMP_STATUSES, Css, Forbidden
 from registration.sandbox.css_events import Events
+from registration.sandbox.mhhs_link import Link, by_folder
+from registration.sandbox.mhhs_stories import MhhsStories, can_play
 from registration.sandbox.post import ROUTE, Post
 from registration.sandbox.stories import Moment, Stories, Story
 from smrs.core import clock, db, work
@@ -28,6 +30,7 @@ from smrs.register.timeline import Timeline
 POINTS = 1000
 # Far busier than a real market, so that a few weeks show everything.
 POINTS_PER_DAILY_STORY = 60
+MHHS_STORIES = 0.25  # For each of those.
 _MORNING, _GATE_CLOSURE = time(9), time(17)
 _FAILURE_RATE = 0.05
 
@@ -78,7 +81,7 @@ def run(
             with db.snapshot():
                 css = opening.css()
             cast = _cast(distributor, css, points, chance, clock.london_date(end))
-            with css_links.connected(css, transport, seed) as link:
+            with css_links.connected(css, transport, seed) as link, by_folder():
                 market = _Market(distributor, cast, link, chance, script)
                 market.play(list(_sessions(start, end)), move, progress)
                 move(end)
@@ -124,13 +127,18 @@ class _Market:
         self._distributor, self._cast, self._link, self._css = distributor, cast, link, link.css
         self.post = Post(distributor, chance)
         self._events = Events(self.post, chance)
+        self._dip = Link(distributor, self.post, chance)
+        self._mhhs = MhhsStories(
+            cast, link.css, self._events, self.post, chance, distributor.short_code, self._dip
+        )
+        self._mhhs_owed = 0.5
         self._stories = Stories(
             cast, link.css, self._events, self.post, chance, distributor.short_code
         )
         self._daily, self._owed = max(0.5, len(cast.sites) / POINTS_PER_DAILY_STORY), 0.5
         self._idle: list[Site] = []
         self._under_way = [
-            (Moment(site.since + DAY), site, self._stories.resume(site)) for site in cast.sites
+            (Moment(site.since + DAY), site, self._resume(site)) for site in cast.sites
         ]
 
     def play(
@@ -151,6 +159,7 @@ class _Market:
                 self._ask_for_resends()
                 self._answer()
                 self._events.release(moment.day)
+                self._begin_mhhs_stories()
                 count, self._owed = divmod(self._owed + self._daily, 1)
                 for _ in range(int(count)):
                     self._step(*self._stories.begin(self._idle))
@@ -169,7 +178,7 @@ class _Market:
                 break
         post = self.post
         post.read_replies()
-        post.faults += self._css.refusals
+        post.faults += self._css.refusals + self._dip.undelivered()
         post.faults += [
             f"No resend was asked for of the lost message for {event.mpan}."
             for event in self._events.never_asked_for()
@@ -178,6 +187,15 @@ class _Market:
             post.faults += self._disagreements()
         post.tally.update({("Messages to CSS", kind): n for kind, n in self._css.taken.items()})
         post.tally["Messages to CSS", "answered with a 500"] += len(self._link.failed)
+
+    def _resume(self, site: Site) -> Story:
+        return (self._mhhs if site.segment or site.proposals_end else self._stories).resume(site)
+
+    def _begin_mhhs_stories(self) -> None:
+        daily = max(0.5, self._daily * MHHS_STORIES) if can_play(self._cast) else 0
+        count, self._mhhs_owed = divmod(self._mhhs_owed + daily, 1)
+        for _ in range(int(count)):
+            self._step(*self._mhhs.begin(self._idle))
 
     def _advance(self, moment: Moment) -> None:
         under_way, self._under_way = self._under_way, []
@@ -192,7 +210,7 @@ class _Market:
             self._under_way.append((next(story), site, story))
         except StopIteration:
             if site.is_traded and not site.disconnected_on:
-                self._idle.append(site)
+                (self._mhhs.idle if site.segment else self._idle).append(site)
         except Forbidden as refusal:
             self.post.faults.append(
                 f"{clock.today()}: CSS cannot go on with {site.mpan}. {refusal}"
@@ -213,6 +231,7 @@ class _Market:
         for report in work.run_all(without=skipped):
             self.post.faults += [f"{clock.today()}: {failure}" for failure in report.failures]
         self.post.check_verdicts()
+        self._mhhs.hear(self._dip.collect())
         for message, error in self._link.collect():
             self._events.give_verdict(message, error)
 
@@ -233,6 +252,8 @@ class _Market:
             one[1:] for one in theirs.supplies
         ]:
             yield f"{point.mpan} has other Registrations in the register than in CSS."
+        if site and bool(site.segment) != point.eras[-1].is_mhhs:
+            yield f"{point.mpan} has another mode in the register than its parties were told."
         for name in SUPPLIERS_ITEMS if site else ():
             ours, sent = point.eras[-1].value(name), site and site.values.get(name)
             if ours != sent:

@@ -1,6 +1,7 @@
 """The counterparties' files: gathering instructions, sending them, and checking the verdicts."""
 
 import io
+import json
 import random
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -12,20 +13,24 @@ from smrs.core import clock, tables
 from smrs.gateway import folders, intake
 from smrs.gateway.flows import envelopes, writer
 from smrs.gateway.flows.catalogue import BY_NAME
-from smrs.gateway.messages import CSS_MESSAGES, DISTRIBUTORS_FILE
+from smrs.gateway.messages import CSS_MESSAGES, DIP_MESSAGES, DISTRIBUTORS_FILE
 from smrs.gateway.models import InboundFile
 from smrs.parties.identity import CSS, DISTRIBUTOR, PartyId
 from smrs.parties.models import Distributor
 
 ROUTE = "the sandbox market"
 _MISHAPS = 0.04
-_NAMES = {CSS_MESSAGES: "CSS messages", DISTRIBUTORS_FILE: "Distributor's rows"}
-_SUFFIXES = {CSS_MESSAGES: "jsonl", DISTRIBUTORS_FILE: "csv"}
+_NAMES = {
+    CSS_MESSAGES: "CSS messages",
+    DIP_MESSAGES: "DIP messages",
+    DISTRIBUTORS_FILE: "Distributor's rows",
+}
+_SUFFIXES = {CSS_MESSAGES: "jsonl", DIP_MESSAGES: "json", DISTRIBUTORS_FILE: "csv"}
 Status = InboundFile.Status
 
 
 class Letter(NamedTuple):
-    """One instruction: a flow's records, a row of the distributor's, or a line from CSS."""
+    """One instruction: a flow's records, the distributor's row, or CSS's or the DIP's message."""
 
     mpan: str
     content: Any
@@ -134,6 +139,8 @@ class Post:
         self, sender: PartyId, flow: str, heading: str, number: int, letters: Sequence[Letter]
     ) -> str:
         contents = [letter.content for letter in letters]
+        if flow == DIP_MESSAGES:
+            return json.dumps(contents)
         if flow == CSS_MESSAGES:
             return "".join(f"{line}\n" for line in contents)
         if flow == DISTRIBUTORS_FILE:

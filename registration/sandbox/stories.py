@@ -36,11 +36,11 @@ class Moment(NamedTuple):
 Story = Iterator[Moment]
 
 
-def _in(days: int) -> Moment:
+def in_days(days: int) -> Moment:
     return Moment(clock.today() + timedelta(days))
 
 
-def _dealt(chance: random.Random, cards: Sequence[T]) -> Iterator[T]:
+def dealt(chance: random.Random, cards: Sequence[T]) -> Iterator[T]:
     """Shuffled and dealt, not drawn, so that even a short run meets every kind."""
     while True:
         yield from chance.sample(cards, len(cards))
@@ -52,8 +52,8 @@ class Stories:
     ) -> None:
         self._cast, self._css, self._events, self._post = cast, css, events, post
         self._chance, self._prefix = chance, prefix
-        self._fates = _dealt(chance, _FATES)
-        self._mistakes = _dealt(chance, range(7))
+        self._fates = dealt(chance, _FATES)
+        self._mistakes = dealt(chance, range(7))
         weights: dict[Callable[[Site], Story] | None, int] = {
             None: 3,  # A new connection.
             self._switch: 8,
@@ -67,7 +67,7 @@ class Stories:
             self._disconnect: 2,
             self._blunder: 3,
         }
-        self._plots = _dealt(chance, [plot for plot, n in weights.items() for _ in range(n)])
+        self._plots = dealt(chance, [plot for plot, n in weights.items() for _ in range(n)])
 
     def begin(self, idle: list[Site]) -> tuple[Site, Story]:
         """The next story. Its point is a new one, or is taken out of `idle`."""
@@ -92,16 +92,8 @@ class Stories:
 
     def _connect(self, site: Site, tariff: Tariff) -> Story:
         self._count("connections")
-        self._post.from_distributor(
-            "create",
-            site.mpan,
-            address_1=f"PLOT {site.mpan[6:12]}",
-            address_5="NEW ESTATE",
-            postcode="ZZ99 9ZZ",
-            gsp_group=tariff.gsp_group,
-            llfc=tariff.llfc,
-        )
-        yield _in(1)
+        self._ask_for_point(site, tariff.llfc, settlement_mode="legacy")
+        yield in_days(1)
         if self._chance.random() < 0.05:
             self._count("disconnections")
             site.disconnected_on = clock.today()
@@ -109,20 +101,32 @@ class Stories:
         else:
             yield from self._start_trading(site, tariff)
 
+    def _ask_for_point(self, site: Site, llfc: str, **cells: Any) -> None:
+        self._post.from_distributor(
+            "create",
+            site.mpan,
+            address_1=f"PLOT {site.mpan[6:12]}",
+            address_5="NEW ESTATE",
+            postcode="ZZ99 9ZZ",
+            gsp_group=site.gsp_group,
+            llfc=llfc,
+            **cells,
+        )
+
     def _start_trading(self, site: Site, tariff: Tariff) -> Story:
         while not site.supplier:
-            yield _in(self._chance.randint(1, 3))
+            yield in_days(self._chance.randint(1, 3))
             yield from self._register(site)
             yield from self._await_css(site)
         day = max(site.since, clock.today() - timedelta(30))
         values = self._supply_values(tariff)
         if not site.values and self._chance.random() < 0.5:
             self._update(site, day, {name: values[name] for name in items.AGENTS}, tariff.kind)
-            yield _in(self._chance.randint(1, 3))
+            yield in_days(self._chance.randint(1, 3))
         self._count("points brought to trading")
         site.values = {}
         self._update(site, day, values | {"energisation_status": "E"}, tariff.kind)
-        yield _in(1)
+        yield in_days(1)
         if not site.meter:
             yield from self._exchange_meter(site)
 
@@ -142,7 +146,7 @@ class Stories:
     def _register(self, site: Site) -> Story:
         supplier = self._other(self._cast.parties[SUPPLIER], site.supplier)
         self._css.check_registration(site.mpan, supplier)
-        supply = Supply(self._events.new_id(), supplier, _in(self._chance.randint(1, 6)).day)
+        supply = Supply(self._events.new_id(), supplier, in_days(self._chance.randint(1, 6)).day)
         pending, fate = Event(css_events.PENDING, site.mpan, supply), next(self._fates)
         if fate == DISORDERED:
             self._events.delay(pending, (supply.start - clock.today()).days)
@@ -167,13 +171,13 @@ class Stories:
             self._events.delay(event, self._chance.randint(14, 33))
         else:
             self._events.send(event, times=1 + (fate == REPEATED))
-        yield _in(1)
+        yield in_days(1)
 
     def _await_css(self, site: Site) -> Story:
         """A supplier sends nothing until the service knows that the point is its own."""
         while self._events.withholds(site.mpan):
-            yield _in(1)
-        yield _in(1)
+            yield in_days(1)
+        yield in_days(1)
 
     def _change_agent(self, site: Site, day: date | None = None) -> Story:
         self._count("changes of agent")
@@ -191,10 +195,10 @@ class Stories:
         for name in items.PROFILE:
             site.values.pop(name, None)
         self._update(site, self._some_day(site), self._supply_values(tariff), tariff.kind)
-        yield max(_in(1), Moment(site.since))
+        yield max(in_days(1), Moment(site.since))
         self._count("changes by the distributor")
         self._post.from_distributor("change", site.mpan, from_date=site.since, llfc=tariff.llfc)
-        yield _in(1)
+        yield in_days(1)
 
     def _change_energisation(self, site: Site) -> Story:
         self._count("changes of energisation")
@@ -217,7 +221,7 @@ class Stories:
             records.append(D0312["13D"].write(old.serial_number, today, owner, None))
         self._post.flow(_operator(site), "D0312", Letter(site.mpan, records, True))
         site.since = today
-        yield _in(1)
+        yield in_days(1)
 
     def _change_asset_provider(self, site: Site) -> Story:
         owner = site.meter and site.meter.asset_provider
@@ -233,7 +237,7 @@ class Stories:
         ]
         heading = D0304["77C"].write(provider, site.since)
         self._post.flow(_operator(site), "D0304", Letter(site.mpan, records, True), heading)
-        yield _in(1)
+        yield in_days(1)
 
     def _change_flag(self, site: Site) -> Story:
         options, is_dcc = queries.options_on(clock.today()), self._chance.random() < 0.5
@@ -252,13 +256,13 @@ class Stories:
                 D0324["04H"].write(site.since, site.since + timedelta(3650)),
             ]
             self._post.flow(sender, "D0324", Letter(site.mpan, records, True))
-        yield _in(1)
+        yield in_days(1)
 
     def _change_address(self, site: Site) -> Story:
         self._count("changes by the distributor")
         flat = f"FLAT {self._chance.randint(1, 99)}"
         self._post.from_distributor("change", site.mpan, address_2=flat, cause="paf")
-        yield _in(1)
+        yield in_days(1)
 
     def _disconnect(self, site: Site) -> Story:
         self._count("disconnections")
@@ -267,7 +271,7 @@ class Stories:
         yield from self._after_disconnection(site)
 
     def _after_disconnection(self, site: Site) -> Story:
-        yield _in(self._chance.randint(2, 12))
+        yield in_days(self._chance.randint(2, 12))
         if site.is_traded and self._chance.random() < 0.35:
             self._count("disconnections reversed")
             site.disconnected_on = None
@@ -278,7 +282,7 @@ class Stories:
             supply = supply._replace(id=supply.id or self._events.new_id())
             last_day, site.supplier, site.values = site.disconnected_on, "", {}
             self._events.send(Event(css_events.DEACTIVATED, site.mpan, supply, last_day))
-        yield _in(1)
+        yield in_days(1)
 
     def _blunder(self, site: Site) -> Story:
         """An instruction that must be rejected, and leave the point as it was."""
@@ -307,7 +311,7 @@ class Stories:
                     meter = Meter("SBWRONG", today, today, site.meter.asset_provider, "S2A")
                     letter = Letter(site.mpan, _installation(site.mpan, meter), False)
                     post.flow(PartyId(others[0], METER_OPERATOR), "D0312", letter)
-        yield _in(1)
+        yield in_days(1)
 
     def _update(
         self, site: Site, day: date, values: dict[str, Any], kind: items.MeasurementClass
@@ -338,7 +342,7 @@ class Stories:
 
     def _some_day(self, site: Site) -> date:
         """Mostly today. Some changes are reported late, and some ahead."""
-        return max(site.since, _in(self._chance.choice([0, 0, 0, 0, -1, -3, -20, 2, 7])).day)
+        return max(site.since, in_days(self._chance.choice([0, 0, 0, 0, -1, -3, -20, 2, 7])).day)
 
     def _other(self, choices: Sequence[str], present: str) -> str:
         return self._chance.choice([one for one in choices if one != present] or [present])
