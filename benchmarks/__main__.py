@@ -57,6 +57,10 @@ def main() -> None:
     parser.add_argument("--points", type=int, default=100_000, help="for the changes")
     parser.add_argument("--instructions", type=int, help="default: a fifth of the points")
     parser.add_argument("--bulk", type=int, help="points changed in bulk. Default: twice --points")
+    parser.add_argument("--migrations", type=int, help="points moved to MHHS. Default: half")
+    parser.add_argument(
+        "--backlog", type=int, help="points with messages in a DIP outage. Default: a quarter"
+    )
     parser.add_argument(
         "--large", type=int, help="for the other parts. Default: ten times --points"
     )
@@ -68,6 +72,8 @@ def main() -> None:
     args = parser.parse_args()
     args.instructions = args.instructions or args.points // 5
     args.bulk = 2 * args.points if args.bulk is None else args.bulk
+    args.migrations = args.points // 2 if args.migrations is None else args.migrations
+    args.backlog = args.points // 4 if args.backlog is None else args.backlog
     args.large = args.large or 10 * args.points
     with tempfile.TemporaryDirectory(prefix="smrs-bench-") as folder:
         server = PrivateServer(Path(folder, "postgres"))

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from benchmarks import batch, bulk, switches
+from benchmarks import backlog, batch, bulk, migration, switches
 from benchmarks.harness import NOW, SMRS, Bench, Cost
 from registration.sandbox import traffic
 from registration.sandbox.population import Population
@@ -56,6 +56,13 @@ def measure(bench: Bench, args: argparse.Namespace) -> dict[str, Any]:
         sys.exit("The runs did not all leave the same register and files.")
     print("Timing switches...", file=sys.stderr)
     costs["switches"] = [switches.measure(bench, points, args.instructions)]
+    if args.migrations:
+        print("Timing a migration...", file=sys.stderr)
+        costs["migration"] = [migration.measure(bench, points, args.migrations)]
+    drain = None
+    if args.backlog:
+        print("Timing a backlog for the DIP...", file=sys.stderr)
+        drain = backlog.measure(bench, points, args.backlog)
     figures = {
         name: {
             "median_seconds": round(statistics.median(one.seconds for one in runs), 2),
@@ -65,11 +72,18 @@ def measure(bench: Bench, args: argparse.Namespace) -> dict[str, Any]:
         for name, runs in costs.items()
     }
     medians: dict[str, Any] = {name: one["median_seconds"] for name, one in figures.items()}
+    moved = None
+    if args.migrations:
+        each, unit = medians["migration"] / args.migrations, medians["real"] / args.instructions
+        peak = figures["migration"]["peak_megabytes"]
+        moved = {"points": args.migrations, "ratio": round(each / unit, 2), "peak_megabytes": peak}
     return {
         "points": args.points,
         "instructions": args.instructions,
         "figures": figures,
         "switch_ratio": round(medians["switches"] / medians["real"], 2),
+        "migration": moved,
+        "backlog": drain,
         "batch": batch.measure(bench, points, args.instructions, args.runs),
         "bulk": bulk.measure(bench, args.bulk) if args.bulk else None,
         "ratio": None if args.no_baseline else round(medians["baseline"] / medians["real"], 1),
@@ -80,12 +94,17 @@ def table(report: dict[str, Any]) -> Iterator[str]:
     yield f"{report['points']:,} points, {report['instructions']:,} instructions"
     yield f"{'':10}{'seconds':>9}{'per second':>12}{'peak MB':>9}  runs"
     for name, one in report["figures"].items():
-        rate = report["points" if name.endswith("port") else "instructions"] / one["median_seconds"]
+        count = report["points" if name.endswith("port") else "instructions"]
+        rate = (report[name]["points"] if name == "migration" else count) / one["median_seconds"]
         median, runs, peak = one.values()
         yield f"{name:10}{median:9.2f}{rate:12,.0f}{peak:9}  {runs}"
     if report["ratio"]:
         yield f"\nThe real path is {report['ratio']} times as fast as the baseline."
     yield f"A switch costs {report['switch_ratio']} times as much as a D0205 instruction."
+    if report["migration"]:
+        yield migration.summary(report["migration"])
+    if report["backlog"]:
+        yield from backlog.summary(report["backlog"])
     yield batch.summary(report["batch"])
     if flood := report["bulk"]:
         yield (

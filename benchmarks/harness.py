@@ -32,6 +32,7 @@ class Bench:
     def __init__(self, folder: Path, server: PrivateServer) -> None:
         self.folder, self._server, self._database = folder, server, "smrs"
         self.out = folder / "stdout"
+        self._variables: dict[str, str] = {}
 
     def sql(self, statement: str, database: str = "postgres") -> Any:
         where = {"host": str(self._server.socket_folder), "user": "smrs", "dbname": database}
@@ -49,7 +50,16 @@ class Bench:
             "SMRS_NOW": NOW.isoformat(),
             "DATABASE_URL": f"postgresql://smrs@/{self._database}?host={self._server.socket_folder}",
         }
-        return subprocess.Popen(command, env=os.environ | variables, **streams)
+        # Invented messages must never go to a CSS or a DIP that this shell is set up for.
+        inherited = {k: v for k, v in os.environ.items() if k[:9] not in ("SMRS_CSS_", "SMRS_DIP_")}
+        return subprocess.Popen(command, env=inherited | variables | self._variables, **streams)
+
+    @contextmanager
+    def setting(self, **variables: str) -> Iterator[None]:
+        """For the commands that start meanwhile."""
+        before, self._variables = self._variables, self._variables | variables
+        yield
+        self._variables = before
 
     @contextmanager
     def web_server(self, application: str = "smrs.site.wsgi") -> Iterator[int]:
@@ -86,10 +96,10 @@ class Bench:
         seconds, megabytes = zip(self.run(*receive), self.run(SMRS, "work"), strict=True)
         return Cost(sum(seconds), max(megabytes))
 
-    def run(self, *command: str | Path) -> Cost:
-        with self.out.open("w") as out, tempfile.TemporaryFile("w+") as errors:
+    def run(self, *command: str | Path, out: Path | None = None) -> Cost:
+        with (out or self.out).open("w") as printed, tempfile.TemporaryFile("w+") as errors:
             started = time.perf_counter()
-            process = self.start(*command, stdout=out, stderr=errors)
+            process = self.start(*command, stdout=printed, stderr=errors)
             _, status, usage = os.wait4(process.pid, 0)
             seconds, process.returncode = time.perf_counter() - started, status
             if status:
