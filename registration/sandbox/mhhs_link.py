@@ -108,7 +108,7 @@ class Link:
     def take(self, site: Site, party: Participant, name: str) -> Delivery | None:
         """What a party is waiting for. It is a fault if that has not been delivered to it."""
         inbox, dip_id = self._inboxes[site.mpan], self.id_of(party)
-        for one in reversed(inbox):
+        for one in inbox[::-1]:
             if one.name == name and dip_id in one.to:
                 one.to.remove(dip_id)
                 return one

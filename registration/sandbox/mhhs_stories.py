@@ -84,7 +84,7 @@ class MhhsStories(Stories):
 
     def begin(self, idle: list[Site]) -> tuple[Site, Story]:
         """`idle` has the legacy points, of which a migration takes one."""
-        sites = self._cast.sites
+        sites, self.idle = self._cast.sites, list(filter(_is_served, self.idle))
         has_room = sum(bool(one.segment) for one in sites) < _MOST_MIGRATED * len(sites)
         while plot := next(self._plots):
             is_migration = plot in self._migrations
@@ -132,8 +132,8 @@ class MhhsStories(Stories):
         if lacking := [one for one in SERVICES if one.item not in site.values]:
             wishes = [self._wish(one, site.segment, clock.today(), "CSP") for one in lacking]
             yield from self._appoint(site, wishes)
-        if METERING.item not in site.values:
-            return  # A fault has been noted.
+        if not _is_served(site):
+            return
         if not site.meter:
             yield from self._exchange_meter(site)
         yield from self._report_status(site, "E")
@@ -142,7 +142,7 @@ class MhhsStories(Stories):
         self._count("migrations by the distributor")
         segment = _segment(site.kind)
         day = max(site.since + DAY, in_days(self._chance.choice([0, 0, -2, 3])).day)
-        named = {}
+        named: dict[str, Any] = {}
         if self._chance.random() < 0.5:
             named = {one.item: self._chance.choice(self._firms(one, segment)) for one in SERVICES}
         self._post.from_distributor(
@@ -309,7 +309,6 @@ class MhhsStories(Stories):
         if site.supplier:
             self._dip.take(site, supplier, "IF-009 MPANReconnection")
             return
-        self._count("de-activations under MHHS")
         self._dip.take(site, supplier, "IF-009 CSSDeRegistration")
         for service, provider in serving:
             self._dip.take(site, provider, f"IF-037 {service.prefix}DeApp")
@@ -370,6 +369,11 @@ class MhhsStories(Stories):
 
     def _count(self, label: str) -> None:
         self._post.tally["MHHS events", label] += 1
+
+
+def _is_served(site: Site) -> bool:
+    """If not, an IF-036 never came. That fault has been noted, and the point plays no more."""
+    return all(one.item in site.values for one in SERVICES)
 
 
 def _segment(kind: items.MeasurementClass) -> str:

@@ -85,7 +85,8 @@ def test_a_run_ends_at_the_present_and_the_next_carries_on_from_it(bare):
 
 def test_the_demo_leaves_mhhs_points_open_proposals_and_messages(bare, monkeypatch, caplog):
     monkeypatch.setattr("registration.sandbox.play.POINTS_PER_DAILY_STORY", 60)
-    monkeypatch.setattr("registration.sandbox.play.MHHS_STORIES", 3)
+    monkeypatch.setattr("registration.sandbox.play.MHHS_STORIES", 4)
+    monkeypatch.setattr(demo, "DAYS", 4)
 
     assert demo.fill(now=NOW, size=60)
 
