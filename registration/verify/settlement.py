@@ -30,14 +30,14 @@ def days(point: Timeline, distributor: str) -> dict[date, Day]:
     """In order, each day that may differ from the one before."""
     turning = {one.start for name in _READ for one in point.values.get(name, ())}
     turning.update(day for one in point.registrations for day in (one.start, one.end))
-    turning.add(point.details.get("mhhs_from", OPEN))
+    turning.update(day for period in point.mhhs for day in period)
     return {day: _on(point, day, distributor) for day in sorted(turning - {OPEN})}
 
 
 def _on(point: Timeline, day: date, distributor: str) -> Day:
     secured = (one for one in point.registrations if one.standing == Standing.SECURED)
     supply = next((one for one in secured if one.start <= day < one.end), None)
-    if not supply or day >= point.details.get("mhhs_from", OPEN):
+    if not supply or point.is_mhhs(day):
         return Day()
     latest: dict[str, Dated] = {}
     for name in _READ:
