@@ -12,14 +12,15 @@ from benchmarks.harness import NOW, Bench
 from benchmarks.registers import Lane
 from registration.sandbox import traffic
 from smrs.core import db
-from smrs.register import rows
+from smrs.register import items, records
 
 # What each lane is for.
 RUNS = (0, 1, 2)
 BASELINE, FLOOR, TENTH, ONE_WORKER, TWO_WORKERS, SWITCHES, MIGRATION, BUSY, AGED = range(3, 12)
 SMALL_FILES, SPARE = 12, 13
 SHARE = 40  # A D0205 has one point in this many: 100,000 of 4 million.
-_ERA = ", ".join(column for column in rows.ERAS.columns if not column.endswith("_set_by"))
+_DATED = (column for item in items.DATED.values() for column in records.columns_of(item))
+_ERA = ", ".join(("effective", "supplier", "supply_start_date", *_DATED))
 
 
 class File(NamedTuple):
