@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from datetime import date, datetime
 from typing import Any
 
-from registration.channels.dip_format import METER_TYPES, SERVICES
+from registration.channels.dip_format import METER_TYPES, MOST_DIGITS, SERVICES
 from registration.mhhs.proposals import SCENARIOS
 from smrs.core import clock, formats
 from smrs.core.errors import BadValue, quoted
@@ -35,7 +35,15 @@ def _text(most: int) -> Parse:
 def _item(name: str) -> Parse:
     """One that the register holds, and so must be able to write in its own files."""
     item = items.METER[name]
-    return lambda value: item.format.parse(_text(item.format.width)(value))
+
+    def parse(value: Any) -> Any:
+        # Our files drop padding, so a padded serial number would come back as another meter's.
+        text = _text(item.format.width)(value).strip()
+        if not text and name == "serial_number":
+            raise BadValue("is blank")
+        return item.format.parse(text) if text else None
+
+    return parse
 
 
 def _one_of(*codes: str) -> Parse:
@@ -74,8 +82,8 @@ def _flag(value: Any) -> str:
 
 
 def _digits(value: Any) -> str:
-    if isinstance(value, bool) or not isinstance(value, int) or not 0 <= value < 100:
-        raise BadValue("is not a whole number below 100")
+    if isinstance(value, bool) or not isinstance(value, int) or not 0 <= value <= MOST_DIGITS:
+        raise BadValue(f"is not a whole number from 0 to {MOST_DIGITS}")
     return str(value)
 
 

@@ -36,6 +36,7 @@ METER_TYPES = tuple(
     "CHECK H K LAG_ LEAD_ MAIN_ N NCAMR NSS RCAMR RCAMY S S1 S2A S2AD S2ADE S2B S2BD S2BDE S2C S2CD"
     " S2CDE SPECL T 2ADF 2ADEF 2AEF 2AF 2BF 2BDF 2BDEF 2BEF 2CDEF 2CF 2CDF 2CEF".split()
 )
+MOST_DIGITS = 9  # An imported meter may have more, which then go unsaid.
 _UNKNOWN_LOCATION = "F"  # J0419.
 _STATUSES = {
     Status.NEW: ("C", "N"),
@@ -184,13 +185,14 @@ def display(value: str | None, day: date) -> Block:
 
 
 def meter(one: Meter) -> Block:
+    digits = int(one.digits) if one.digits and int(one.digits) <= MOST_DIGITS else None
     return {
         "meterID": one.serial_number,
         "meterType": one.meter_type,
         "manufacturersMakeAndType": one.make_and_type,
         "ESMEGUID": one.esme_id,
         "meterLocation": one.location or _UNKNOWN_LOCATION,
-        "numberOfDisplayedRegisterDigits": int(one.digits) if one.digits else None,
+        "numberOfDisplayedRegisterDigits": digits,
         "meterInstallationDate": midnight(one.installation_date),
     }
 

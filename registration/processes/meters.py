@@ -74,13 +74,20 @@ def _is_insider(sent: MeterInstruction, point: Timeline, today: date) -> bool:
 
 
 def suppliers_concerned(sent: MeterInstruction, point: Timeline, today: date) -> list[PartyId]:
-    """Those for whom the sender is meter operator, today or on a day that it would change."""
+    """Those for whom the sender is meter operator, today or on a day that it would change.
+
+    None is copied for its days under MHHS, nor on a report that is about such a day (A45).
+    """
     if not _is_insider(sent, point, today):
         return []
-    days = {today, *sent.applied_to(point.meters, today).days}
+    changed = sent.applied_to(point.meters, today).days
+    if any(map(point.is_mhhs, changed or sent.stated_days())):
+        return []
+    days = {today, *changed}
     if not appointed_by(point, sent.sender, today):
         days.update(sent.stated_days()[-1:])
-    return sorted(filter(None, {appointed_by(point, sent.sender, day) for day in days}))
+    suppliers = {appointed_by(point, sent.sender, day) for day in days if not point.is_mhhs(day)}
+    return sorted(filter(None, suppliers))
 
 
 class Facts(BaseFacts):

@@ -23,7 +23,8 @@ def values_can_be_read(facts: Facts) -> str | None:
 @BOOK.rule("MIG-102", _SOURCE, is_additional=True)
 def items_go_with_a_migration(facts: Facts) -> str | None:
     """A migration may give the Connection Type, Market Segment and domestic flag and, for a day
-    with a supplier, the services and retriever. All date from it. A reversal gives nothing."""
+    with a supplier, the services and retriever, by MPIDs of four letters. All date from it. A
+    reversal gives nothing."""
     sent, allowed = facts.instruction.values, () if facts.is_reverse else ITEMS
     faults = []
     if stray := [name for name in sent if name not in allowed]:
@@ -34,6 +35,11 @@ def items_go_with_a_migration(facts: Facts) -> str | None:
         if one.start not in (None, facts.effective_date)
     ]
     agents = [name for name in facts.given if name in (*items.SERVICES, "smdr")]
+    faults += [
+        f"{name} {facts.given[name]} is not four letters, as an MPID on the DIP must be"
+        for name in agents
+        if not facts.given[name].isalpha()
+    ]
     era = facts.after.era_on(facts.effective_date) if facts.after else None
     if agents and era and not facts.supply:
         faults.append(f"The point has no supplier on {facts.effective_date} to appoint agents")
