@@ -1,5 +1,7 @@
 """What follows from any change to a point that has to do with MHHS, in the same Change. Pure."""
 
+from datetime import date
+
 from registration import edits
 from registration.context import Context
 from registration.mhhs import modes, proposals
@@ -20,9 +22,11 @@ def follow_through(
     if not (after.proposals or after.mhhs or "awaits_agents" in after.details):
         return after
     after = modes.conform(modes.spelt_out(after, change_id), change_id)
+    if before:
+        after = modes.follow_agents(before, after, context.today, change_id)
     if (settled := proposals.settle(after, change_id)) is not after:
         after = modes.conform(settled, change_id)
-    if before and "deregistration_date" in after.details.keys() - before.details.keys():
+    if before and last_day_of_supply(after) not in (None, last_day_of_supply(before)):
         after = _de_energised(after, change_id)
     was_traded = before and _STATUS in before.values and "awaits_agents" not in before.details
     if not was_traded:
@@ -30,6 +34,12 @@ def follow_through(
         awaits = _STATUS in after.values and not any(_trades(era, needed) for era in after.eras)
         after = edits.set_details(after, {"awaits_agents": "Y" if awaits else None})
     return after
+
+
+def last_day_of_supply(point: Timeline) -> date | None:
+    """Of a point that CSS has de-activated. An amendment may correct it."""
+    is_ended = "deregistration_date" in point.details and point.secured
+    return point.secured[-1].end - DAY if is_ended else None
 
 
 def _trades(era: Era, needed: tuple[str, ...]) -> bool:

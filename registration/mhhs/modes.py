@@ -15,11 +15,12 @@ from registration.mhhs import site
 from smrs.core.working_days import DAY
 from smrs.register import items
 from smrs.register.items import LEGACY, MHHS, MODE
-from smrs.register.timeline import Dated, Registration, Timeline
+from smrs.register.timeline import Dated, Registration, Stage, Timeline
 
 _OPERATOR, _SERVICE, _COLLECTOR = "meter_operator", "data_service", "data_collector"
 _OF_LEGACY = (*items.LEGACY_ONLY, _OPERATOR)
 OF_A_MODE = (*_OF_LEGACY, *items.MHHS_ONLY)
+_PREDECESSORS = {_OPERATOR: _OPERATOR, _SERVICE: _COLLECTOR}
 
 
 class _Span(NamedTuple):
@@ -64,6 +65,38 @@ def spelt_out(point: Timeline, change_id: int) -> Timeline:
         if services := tuple(_as_mhhs(point, _SERVICE, one) for one in collectors):
             values[_SERVICE] = services
     return conform(replace(point, values=values), change_id)
+
+
+def serves_on(point: Timeline, service: str, today: date) -> bool:
+    """Whether a migration is still to come, at which this service is to be the legacy agent of
+    the day before only because nobody has appointed it."""
+    day = point.details.get("mhhs_from", today)
+    held = _in_force(point, service, day) if day > today else None
+    agent = held and _in_force(point, _PREDECESSORS[service], day - DAY)
+    if not (held and agent and held.value == agent.value):
+        return False
+    if service == _SERVICE and _in_force(point, "smdr", day):
+        return False
+    return (service, day, Stage.FIRM) not in (
+        (p.service, p.start, p.stage) for p in point.proposals
+    )
+
+
+def follow_agents(before: Timeline, after: Timeline, today: date, change_id: int) -> Timeline:
+    """An agent that is replaced before the migration is no longer the one to serve on."""
+    day = after.details.get("mhhs_from", today)
+    if day <= today or day != before.details.get("mhhs_from"):
+        return after
+    values = dict(after.values)
+    for service, legacy in _PREDECESSORS.items():
+        held, agent = _in_force(after, service, day), _in_force(after, legacy, day - DAY)
+        follows = held == _in_force(before, service, day) and serves_on(before, service, today)
+        if follows and held and agent and agent.value != held.value:
+            _put(values, service, Dated(day, agent.value, held.qualifier, change_id))
+    if values == after.values:
+        return after
+    edits.flow_onwards(after.values, values, after.secured, after.secured[0], change_id)
+    return replace(after, values=values)
 
 
 def conform(point: Timeline, change_id: int) -> Timeline:
@@ -129,7 +162,7 @@ def _starts_on(values: edits.Values, name: str, day: date) -> Dated | None:
 def _hand_over(point: Timeline, values: edits.Values, span: _Span, change_id: int) -> None:
     """Until others are appointed, the Meter Operator and the collector serve on in new roles."""
     day = span.start
-    for service, legacy in ((_OPERATOR, _OPERATOR), (_SERVICE, _COLLECTOR)) if span.turns else ():
+    for service, legacy in _PREDECESSORS.items() if span.turns else ():
         own = _starts_on(values, service, day)
         if own and _belongs(service, own, span):
             continue

@@ -69,7 +69,9 @@ def registration_of(point: Timeline, proposal: Proposal) -> Registration | None:
 def settle(point: Timeline, change_id: int) -> Timeline:
     """Lapse what the point's last change has made impossible, and make firm what it allows."""
     for one in point.proposals:
-        if one.stage == Stage.FIRM and not registration_of(point, one):
+        # An amendment that only corrects a Registration's date or supplier cancels nothing.
+        is_held = any(supply[:2] == _supply(one) for supply in point.registrations)
+        if one.stage == Stage.FIRM and is_held and registration_of(point, one) not in point.secured:
             point = close(point, one, Stage.LAPSED, _CANCELLED)
             # The old supplier never asked for the migration that came with this switch.
             if one.scenario == "MCS" and point.details.get("mhhs_from") == one.start:

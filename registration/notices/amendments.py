@@ -33,6 +33,13 @@ def refreshes(
             for point in (before, after)
         )
         # The first record is the address, which a D0171 gives to those who should have it.
-        if new and old[1:] != new[1:]:
+        news = [records[1:] for records in (old, new)]
+        was, now = (
+            [(one.start, one.end) for one in supplier_view.legacy_registrations(point, supplier)]
+            for point in (before, after)
+        )
+        if was == now:  # Then any end that has moved is among days under MHHS.
+            news = [supplier_view.without_registrations(records) for records in news]
+        if new and news[0] != news[1]:
             messages.append(supplier_view.instruction(PartyId(supplier, SUPPLIER), new))
     return messages

@@ -79,6 +79,10 @@ def position(
     ]
 
 
+def without_registrations(section: Sequence[str]) -> list[str]:
+    return [record for record in section if not record.startswith("441|")]
+
+
 def opening() -> str:
     return D0204["763"].write(None, REFRESH)
 

@@ -51,6 +51,8 @@ class Facts(RecordFacts):
             self.clashes += clashes
         if after.registrations == before.registrations:  # A new tuple is taken for a switch.
             after = replace(after, registrations=before.registrations)
+        else:  # The rules must see the services that a moved Registration takes over.
+            after = modes.conform(after, self.change_id)
         try:
             if not after.eras:
                 raise Incoherent("it would have no dated item")
@@ -83,8 +85,8 @@ class Facts(RecordFacts):
         for day in sorted({era.start for side in (before, after) for era in side.eras}):
             old, new = before.era_on(day), after.era_on(day)
             changed = {name for name in items.DATED if _said(old, name) != _said(new, name)}
-            if new and new.is_mhhs:  # A legacy value never runs on into these days.
-                changed.difference_update(items.LEGACY_ONLY)
+            if new and new.is_mhhs:  # MDD lists neither the roles nor the data of MHHS.
+                changed.difference_update(modes.OF_A_MODE)
             if new and changed:
                 altered.append((new._replace(start=day), changed))
         return altered

@@ -5,7 +5,8 @@ from itertools import pairwise
 
 from mdd import tables
 from registration import codes
-from registration.amendments.slots import METER
+from registration.amendments.slots import METER, Slot
+from registration.mhhs import modes
 from registration.processes import related
 from registration.processes.amendment import LINKS, Amend, Facts, suppliers_concerned
 from registration.rules import wording
@@ -218,17 +219,36 @@ def dates_are_in_order(facts: Facts) -> str | None:
 @rule("AMD-208", "REC Schedule 27 5.2", is_additional=True)
 def point_is_legacy(facts: Facts) -> str | None:
     """No supplier's item is changed from a day under MHHS. Those are set through the DIP."""
-    for slot, pair in facts.differences.items():
-        is_own = slot.item in items.OF_REGISTRATION and not all(one.carried for one in pair if one)
-        if is_own and (period := wording.under_mhhs(facts.after, [slot.day])):
-            return period
-    return None
+    before, after = facts.before, facts.after
+    if not (before and after):
+        return None
+    asked = (one for one in facts.instruction.corrections if one.item in items.OF_REGISTRATION)
+    days = [day for one in asked for day in (one.day, one.new_day) if day]
+    # What only follows from a corrected Registration, or from a legacy agent, was not asked for.
+    if facts.instruction.undo and before.registrations == after.registrations:
+        days += [
+            slot.day
+            for slot, pair in facts.differences.items()
+            if slot.item in items.OF_REGISTRATION and not all(one.carried for one in pair if one)
+            if not _serves_on(facts, slot)
+        ]
+    return wording.under_mhhs(after, days)
+
+
+def _serves_on(facts: Facts, slot: Slot) -> bool:
+    return slot.item in items.SERVICES and all(
+        point
+        and slot.day == point.details.get("mhhs_from")
+        and modes.serves_on(point, slot.item, facts.context.today)
+        for point in (facts.before, facts.after)
+    )
 
 
 def _unlisted(facts: Facts, *names: str) -> str | None:
     return _sentences(
         f"{problem} on {new.start}."
         for name, new, era in _set_values(facts, *names)
+        if not (era.is_mhhs and name in items.SERVICES)  # MDD does not list the roles of MHHS.
         if (problem := codes.problem_in(facts.market, era, name, new.start))
     )
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from registration.channels import dip_format
+from registration.mhhs.following import last_day_of_supply
 from registration.notices.dip.difference import Difference
 from smrs.core.working_days import DAY
 from smrs.gateway.dip.messages import ENQUIRY_SERVICE, end_of, midnight
@@ -61,8 +62,7 @@ def endings(change: Difference) -> Iterator[Message]:
     elif was and not now:
         block = {"reconnectionEffectiveFromDate": midnight(was)}
         yield from notice("MPANReconnection", {"B098": block}, was)
-    if "deregistration_date" in after.details.keys() - before.details.keys() and after.secured:
-        last_day = after.secured[-1].end - DAY
+    if (last_day := last_day_of_supply(after)) and last_day != last_day_of_supply(before):
         block = {"CSSMPANDeRegistrationDate": midnight(last_day)}
         yield from notice("CSSDeRegistration", {"B042": block}, last_day)
 

@@ -5,6 +5,8 @@ from datetime import date, timedelta
 
 import pytest
 
+from registration.channels.dip_format import METER_TYPES
+from smrs.register import items
 from tests import factories
 from tests.factories import MPAN, NOW, TODAY
 from tests.registration import life
@@ -39,7 +41,8 @@ def test_migration_both_ways_is_stored_exported_and_verified(market):
     ]
     assert rows[:2] == before
     assert [one.stage for one in market.timeline().proposals] == ["firm"]
-    market.run("verify")
+    shown = market.run("verify")
+    assert "No aggregator is told" not in shown.out + shown.err
 
     market.import_rows(*({**row, "mpan": factories.mpan(2)} for row in rows))
     again = [row | {"mpan": MPAN} for row in market.export("--history")[len(rows) :]]
@@ -124,3 +127,31 @@ def test_the_example_conversation_is_taken_as_it_stands(service, shared):
     ours = only(sent(service), "IF-035")
     assert ours.blocks == expected["CustomBlock"]
     assert ours.to == {"ALFA", "MSVA"}  # Our names for the example's two DIP ids.
+
+
+def test_an_import_with_a_dated_mode_ends_the_legacy_record_there(market):
+    may = date(2026, 5, 1)
+    market.import_rows(
+        factories.row(),
+        factories.row(from_date=MARCH, items={}, settlement_mode="M")
+        | {
+            column: value
+            for name, code in factories.NHH.items()
+            for column, value in ((name, code), (f"{name}_from", factories.SSD))
+        },
+        factories.row(from_date=may, settlement_mode="L"),
+    )
+
+    point = market.timeline()
+    assert [point.era_on(day).value("data_aggregator") for day in (MARCH - DAY, MARCH, may)] == [
+        "NDAA",
+        None,
+        "NDAA",
+    ]
+    life.from_distributor(market, life.act("change", address_1="2 MILL ROAD"))
+    assert sent(market) == []
+
+
+def test_every_meter_type_of_the_dip_can_be_imported_again():
+    parse = items.METER["meter_type"].format.parse
+    assert tuple(map(parse, METER_TYPES)) == METER_TYPES
