@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from registration import edits
+from registration.mhhs import modes
 from smrs.core.working_days import DAY
 from smrs.register import items, timeline
 from smrs.register.timeline import OPEN, Dated, Meter, Registration, Timeline
@@ -61,7 +62,13 @@ class Assembly:
             self._agree_on_migration(details, mode, rows[-1].line)
         if self.faults:
             return None
-        return Timeline(self._mpan, details, values, tuple(registrations))
+        point = Timeline(self._mpan, details, values, tuple(registrations))
+        # A dated mode is taken as spelt out, so each day must hold only its mode's items.
+        return (
+            modes.conform(modes.spelt_out(point, self._change_id), self._change_id)
+            if mode
+            else point
+        )
 
     def _agree_on_migration(self, details: dict[str, Any], mode: Dated, line: int) -> None:
         """`mhhs_from` is the start of the point's last period under MHHS, if that has no end."""

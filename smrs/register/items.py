@@ -203,7 +203,7 @@ METER = _by_name(
     Item("asset_provider_from", "Asset provider from", _MOA, formats.DATE, "J1682"),
     Item("asset_provider", "Meter Asset Provider", _MOA, formats.MPID, "J1677"),
     Item("meter_type", "Meter Type", _MOA,
-         formats.code("[A-Z0-9]{1,5}", 5, "a code of up to five characters"), "J0483"),
+         formats.code("[A-Z0-9_]{1,5}", 5, "a code of up to five characters"), "J0483"),
     Item("removal_date", "Removed", _MOA, formats.DATE, "J1269"),
     # Only the DIP carries these.
     Item("location", "Meter location", _MOA, formats.code("[A-PR-Z]", 1, "a letter other than Q")),
