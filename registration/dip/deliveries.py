@@ -77,6 +77,6 @@ def _store(body: bytes, distributor: Distributor) -> InboundFile:
     now = clock.now()
     # The same bytes may have come before, and the answer for each message may now be another.
     arrival = intake.Arrival(
-        "delivery", "webhook", now, DIP, distributor, occasion=uuid.uuid4().hex
+        "delivery", screening.WEBHOOK, now, DIP, distributor, occasion=uuid.uuid4().hex
     )
     return intake.store(io.BytesIO(body), arrival, now=now)

@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import IO
 
-from registration import files
+from django.db import transaction
+
+from registration import files, processor
 from registration.channels import dip as channel
 from registration.channels.base import Channel
 from registration.decide import Decision, Verdict
@@ -12,11 +14,14 @@ from registration.dip.screening import Entry
 from registration.instructions import Instruction
 from registration.rules.dip_link import Unfit
 from smrs.core import clock, queries
+from smrs.gateway import backoff
 from smrs.gateway.dip import answers, arrays, envelope, participants
 from smrs.gateway.dip.messages import Fault, Inbound
+from smrs.gateway.dip.models import DipArrival
 from smrs.gateway.messages import DIP_MESSAGES, Message
 from smrs.gateway.models import InboundFile
 from smrs.parties.identity import DIP
+from smrs.register.store import Cause
 
 
 class Messages(Channel[Entry]):
@@ -35,18 +40,48 @@ class Route(files.Route):
     def instructions(self, file: InboundFile, entries: Sequence[Entry]) -> Sequence[Instruction]:
         assert file.distributor
         is_dry_run = file.pk is None
-        if is_dry_run or not screening.recall(file, entries):
+        if fresh := entries if is_dry_run else screening.recall(file, entries):
             if not is_dry_run:
                 screening.lock()
             screening.screen(
                 file.distributor,
-                entries,
+                fresh,
                 arrived_at=file.arrived_at,
                 by_file=True,
                 taken=entries[0].taken if is_dry_run else set(),
             )
         table = participants.Table(file.distributor)
+        if file.retry_at:  # It has failed once, and every party's later messages wait behind it.
+            with transaction.atomic():
+                self._rehearse(file, entries, table)
+                transaction.set_rollback(True)
         return [_instruction(entry, table) for entry in entries]
+
+    def _rehearse(
+        self, file: InboundFile, entries: Sequence[Entry], table: participants.Table
+    ) -> None:
+        """Apply them in order, by halves where that fails, and give up any that fails alone."""
+        assert file.distributor
+        context = processor.gather(file.distributor, arrived_at=file.arrived_at, now=clock.now())
+        try:
+            with transaction.atomic():
+                decisions = processor.process(
+                    file.distributor,
+                    [_instruction(entry, table) for entry in entries],
+                    context,
+                    Cause(str(file.sender), self.channel.authority),
+                    file=file,
+                    replies=self.replies(file, entries),
+                )
+                self.record(file, entries, decisions)
+        except backoff.PASSING:
+            raise
+        except Exception as error:
+            if len(entries) == 1:
+                entries[0].give_up(error)
+                return
+            self._rehearse(file, entries[: len(entries) // 2], table)
+            self._rehearse(file, entries[len(entries) // 2 :], table)
 
     def replies(
         self, file: InboundFile, entries: Sequence[Entry]
@@ -57,7 +92,7 @@ class Route(files.Route):
             entry = by_line[decision.instruction.line or 0]
             message = _sound(entry)
             own = channel.replies(message, decision) if message else ()
-            if own or (entry.was_answered and not message):
+            if own or (entry.was_answered and not (message or entry.crash)):
                 return own
             return answers.status_drafts(entry.opened, _reasons(decision), sent)
 
@@ -73,7 +108,14 @@ class Route(files.Route):
             if one.verdict is not Verdict.HELD
         ]
         fates = [(entry, one.verdict.value, _reasons(one)) for entry, one in decided]
-        (screening.settle if entries[0].was_answered else screening.keep)(file, fates)
+        # One that is held uses up its reference, or else a repeat could take its turn.
+        waiting = [
+            (entry, DipArrival.State.WAITING, ())
+            for entry, one in zip(entries, decisions, strict=True)
+            if one.verdict is Verdict.HELD and _sound(entry)
+        ]
+        screening.settle(file, [one for one in fates if one[0].is_kept])
+        screening.keep(file, [one for one in (*fates, *waiting) if not one[0].is_kept])
         if queries.is_sandbox():
             seen = (
                 pair

@@ -2,11 +2,13 @@
 
 import io
 import logging
+import re
 from collections.abc import Callable, Mapping
 from itertools import islice
 
+from django.core.exceptions import DisallowedHost
 from django.db import Error
-from django.http import HttpRequest, JsonResponse
+from django.http import HttpRequest, HttpResponseBase, JsonResponse
 from django.urls import re_path
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_POST
@@ -14,11 +16,11 @@ from django.views.decorators.http import require_POST
 from registration.dip import deliveries
 from registration.dip.deliveries import Verdicts
 from smrs.core import clock, queries
-from smrs.core.errors import Refused
+from smrs.core.errors import Refused, quoted
 from smrs.gateway.dip import answers, arrays, credentials, envelope, participants, variables
 from smrs.gateway.dip.envelope import Opened
 from smrs.gateway.dip.messages import Fault
-from smrs.gateway.dip.signing import BadSignature
+from smrs.gateway.dip.signing import BadSignature, Untimely
 from smrs.gateway.dip.subscriptions import (
     LARGEST_DELIVERY,
     MESSAGES_PATH,
@@ -30,6 +32,7 @@ from smrs.parties.models import Distributor
 logger = logging.getLogger(__name__)
 
 _NO_ID_YET = "0" * 10  # The reply must name a sender.
+_SITE = re.compile(r"https?://[^/\s?#]+[^\s?#]*", re.IGNORECASE)
 
 
 def _deliver(take: Callable[[bytes], Verdicts], request: HttpRequest) -> JsonResponse:
@@ -44,18 +47,25 @@ def _deliver(take: Callable[[bytes], Verdicts], request: HttpRequest) -> JsonRes
     if len(body) < expected:
         return _failure(408, "The body is shorter than its Content-Length.")
     try:
-        ids = _our_ids()
-        try:
-            credentials.trust().check(
-                "POST", _addresses(request), request.headers, body, clocks=credentials.clocks()
-            )
-        except BadSignature as error:
-            logger.warning("A delivery from the DIP is wrongly signed: %s", error)
-            return _reply(_each_unsigned(body, Fault("RCP9999", str(error))), ids)
-        return _reply(take(body), ids)
+        return _judge(take, request, body)
     except (Refused, Error) as error:
         logger.error("A delivery from the DIP cannot be taken: %s", error)
-        return _failure(503, "The service cannot take messages now. Try again later.")
+    except Exception:  # Django would make some of these a 400, a 403 or a 404.
+        logger.exception("A delivery from the DIP cannot be taken")
+    return _failure(503, "The service cannot take messages now. Try again later.")
+
+
+def _judge(take: Callable[[bytes], Verdicts], request: HttpRequest, body: bytes) -> JsonResponse:
+    trust, addresses, ids = credentials.trust(), _addresses(request), _our_ids()
+    try:
+        trust.check("POST", addresses, request.headers, body, clocks=credentials.clocks())
+    except BadSignature as error:
+        # The address is logged because a wrong SMRS_DIP_PUBLIC_URL looks just like a forgery.
+        called = quoted(max(addresses), 200)
+        logger.warning("A delivery to %s is wrongly signed: %s", called, error)
+        unsigned = _each_unsigned(body, Fault("RCP9999", str(error)))
+        return _reply(unsigned, ids, 503 if isinstance(error, Untimely) else 400)
+    return _reply(take(body), ids)
 
 
 def _body(request: HttpRequest, *, is_chunked: bool) -> bytes:
@@ -68,8 +78,17 @@ def _addresses(request: HttpRequest) -> set[str]:
     """What the DIP may have called. No header may say, lest a call to another be passed to us."""
     path = request.get_full_path()
     if site := variables.text("PUBLIC_URL"):
+        if not _SITE.fullmatch(site):
+            raise Refused("SMRS_DIP_PUBLIC_URL is not an address such as https://smrs.example.")
         return {site.rstrip("/") + path}
-    return {f"{scheme}://{request.get_host()}{path}" for scheme in ("https", request.scheme)}
+    try:
+        host = request.get_host()
+    except DisallowedHost:
+        shown = quoted(request.headers.get("Host", ""), 100)
+        raise Refused(
+            f"The host {shown} is not in SMRS_ALLOWED_HOSTS, and SMRS_DIP_PUBLIC_URL is not set."
+        ) from None
+    return {f"{scheme}://{host}{path}" for scheme in ("https", request.scheme)}
 
 
 def _each_unsigned(body: bytes, fault: Fault) -> Verdicts:
@@ -82,11 +101,10 @@ def _each_unsigned(body: bytes, fault: Fault) -> Verdicts:
 
 
 def _our_ids() -> dict[Distributor | None, str]:
-    invents, ids = queries.is_sandbox(), dict[Distributor | None, str]()
-    for one in Distributor.objects.all():
+    ids = dict[Distributor | None, str]()
+    for one, own in participants.own_ids().items():
         invented = participants.invented_id(participants.in_full(one, participants.US))
-        own = participants.Table(one).id_of(participants.US)
-        ids[one] = own or (invented if invents else _NO_ID_YET)
+        ids[one] = own or (invented if queries.is_sandbox() else _NO_ID_YET)
         ids.setdefault(None, ids[one])
     return ids
 
@@ -124,3 +142,18 @@ urlpatterns = [
     re_path(f"^{MESSAGES_PATH}?$", messages, name="dip-messages"),
     re_path(f"^{STATUS_PATH}?$", statuses, name="dip-status"),
 ]
+
+
+def shortcut(
+    respond: Callable[[HttpRequest], HttpResponseBase],
+) -> Callable[[HttpRequest], HttpResponseBase]:
+    """Middleware that takes a delivery past the rest, which it needs none of and which may 400."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        for pattern in urlpatterns if request.path_info.startswith("/dip/") else ():
+            if found := pattern.resolve(request.path_info[1:]):
+                response: HttpResponseBase = found.func(request)
+                return response
+        return respond(request)
+
+    return middleware

@@ -3,11 +3,15 @@
 from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_to_datetime
 
+from django.db import InterfaceError, InternalError, OperationalError, ProgrammingError
+
 from smrs.core import clock
 
 FIRST_WAIT = timedelta(seconds=30)
 LONGEST_WAIT = timedelta(minutes=15)
 LONGEST_RETRY_AFTER = timedelta(days=1)
+# Trouble with the machine or the database, which is never the fault of the message in hand.
+PASSING = (OperationalError, InterfaceError, InternalError, ProgrammingError, OSError, MemoryError)
 
 
 def next_try(failures: int, retry_after: timedelta) -> datetime:

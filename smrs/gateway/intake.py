@@ -37,7 +37,7 @@ class Arrival:
     sender: PartyId | None = None
     distributor: Distributor | None = None
     entered_by_id: int | None = None
-    occasion: str = ""  # Sets it apart from the same bytes, where the route finds repeats itself.
+    occasion: str = ""  # Unique to it, where the route finds repeats itself.
 
 
 def header_of(stream: IO[bytes]) -> Header | None:
@@ -94,7 +94,8 @@ def _check(stream: IO[bytes], arrival: Arrival) -> InboundFile:
         return _refuse(file, Refusal.UNREADABLE, unreadable.details or [unreadable.summary])
     context = f"{file.distributor} {kind}" if kind else ""
     file.digest = _digest(stream, context + arrival.occasion, is_array=kind == DIP_MESSAGES)
-    _mark_if_duplicate(file)
+    if not arrival.occasion:
+        _mark_if_duplicate(file)
     return file
 
 
@@ -102,7 +103,7 @@ def store(stream: IO[bytes], arrival: Arrival, *, now: datetime) -> InboundFile:
     """Keep a file. Once this returns it may be acknowledged, and `processing` will see to it."""
     file = _check(stream, arrival)
     with transaction.atomic():
-        if file.status == Status.WAITING:
+        if file.status == Status.WAITING and not arrival.occasion:
             db.lock(f"inbound {file.digest}")  # Its twin may be arriving by another route.
             _mark_if_duplicate(file)
         stream.seek(0)
@@ -159,8 +160,8 @@ def _address_other(
         return None
     if kind == cdsp.UPDATES:
         return cdsp.address(file)
-    file.flow, served = kind, list(Distributor.objects.all())
-    candidates = [arrival.distributor] if arrival.distributor else served
+    file.flow, served = kind, Distributor.objects.all()
+    candidates = [arrival.distributor] if arrival.distributor else list(served)
     if kind == DISTRIBUTORS_FILE:
         candidates = [one for one in candidates if one.mpid == file.sender_mpid]
     elif len(candidates) > 1:

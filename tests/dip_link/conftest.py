@@ -2,7 +2,6 @@ import shutil
 
 import pytest
 
-from registration.channels import dip as channel
 from registration.sandbox import dip_certificates, dip_server
 from smrs.gateway.dip import gaps
 from tests import factories
@@ -12,8 +11,7 @@ from tests.dip_link import link
 @pytest.fixture
 def points(service, monkeypatch):
     """Three points, with `link.Channel` in place of the MHHS interfaces."""
-    for name in "faults", "instruction", "replies", "pairs":
-        monkeypatch.setattr(channel, name, getattr(link.Channel, name))
+    link.stand_in(monkeypatch)
     service.import_rows(*(factories.row(number) for number in (1, 2, 3)))
     return service
 

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 from django.db import transaction
 
+from registration.channels import dip as channel
 from registration.instructions import Malformed
 from registration.processes.dcc import FlagChange
 from registration.sandbox import dip_messages
@@ -19,6 +20,7 @@ from tests import factories
 ALFA = Participant("ALFA", "SUP")
 ALFA_ID = "9900000011"
 MIDNIGHT = "2026-06-15T00:00:00+01:00"
+CRASH_CASE = "1 message from the DIP could not be processed"
 
 
 def disconnection(note="Demolished", *, to=(ALFA,), gsp_group="_H"):
@@ -38,11 +40,12 @@ def other(note, interface="IF-018", **blocks):
     )
 
 
-def queue(service, *drafts):
+def queue(service, *drafts, distributor=None):
     """Each is the number of a point, and a draft."""
-    entries = [outbox.Entry(draft, factories.mpan(number)) for number, draft in drafts]
+    owner = distributor or service.distributor
+    entries = [outbox.Entry(draft, factories.mpan(n, owner.short_code)) for n, draft in drafts]
     with transaction.atomic():
-        outbox.add(service.distributor, entries, receipt_day=factories.TODAY, inbound_file=None)
+        outbox.add(owner, entries, receipt_day=factories.TODAY, inbound_file=None)
 
 
 def files(route="dip"):
@@ -84,6 +87,23 @@ def flag(service, number=1):
     return (
         service.timeline(factories.mpan(number)).era_on(factories.TODAY).value("dcc_service_flag")
     )
+
+
+def stand_in(monkeypatch):
+    for name in "faults", "instruction", "replies", "pairs":
+        monkeypatch.setattr(channel, name, getattr(Channel, name))
+
+
+def poison(monkeypatch, name, victim, error=KeyError):
+    """Make one of the channel's functions fail on one message."""
+    sound = getattr(channel, name)
+
+    def failing(message, *arguments, **named):
+        if message.reference == dip_messages.reference_of(victim):
+            raise error("poison")
+        return sound(message, *arguments, **named)
+
+    monkeypatch.setattr(channel, name, failing)
 
 
 class Channel:

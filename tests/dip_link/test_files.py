@@ -6,9 +6,10 @@ import pytest
 from django.core.management import CommandError
 
 from registration import files
+from registration.dip import deliveries
 from registration.sandbox.dip_messages import reference_of
 from smrs.gateway import collection, folders, processing
-from smrs.gateway.dip import envelope
+from smrs.gateway.dip import envelope, participants
 from smrs.gateway.dip.models import DipArrival, DipMessage, DipParticipant
 from smrs.gateway.models import InboundFile
 from smrs.parties import usecases as parties
@@ -103,10 +104,59 @@ def test_messages_wait_for_mdd_and_are_then_no_repeats_of_themselves(bare, monke
     assert InboundFile.objects.get(flow="DIP").status == "processed"
 
 
+def test_a_repeat_cannot_take_the_turn_of_a_message_that_waits_for_mdd(bare, monkeypatch):
+    link.stand_in(monkeypatch)
+    bare.import_rows(factories.row(1))
+    first, unknown = inbound("A"), inbound("A", 2, "IF-034")
+    assert receive(bare, first, inbound("N"), unknown, inbound("long"))["held"] == 4
+    assert list(DipArrival.objects.values_list("state", flat=True)) == ["waiting"] * 2
+    assert deliveries.take_messages(json.dumps([first]).encode())[0][1].faults[0].code == "RCP1006"
+
+    bare.import_rows(factories.row(2))
+    bare.load_mdd()
+    bare.work()
+
+    assert (link.flag(bare, 1), link.flag(bare, 2)) == ("N", "A")
+    assert not DipArrival.objects.filter(state="waiting").exists()
+    assert [one["message"][:7] for one in link.sent("dip-status")] == ["RCP1022"]
+
+
+@pytest.mark.parametrize("stage", ["instruction", "replies"])
+def test_a_poisonous_message_stops_the_others_only_until_the_next_try(points, monkeypatch, stage):
+    poison = inbound("N", 2)
+    link.poison(monkeypatch, stage, poison)
+    with pytest.raises(CommandError, match="will be tried again"):
+        receive(points, inbound("A", 1), inbound("A", 3), poison, inbound("N", 1))
+
+    points.set_clock(factories.NOW + processing.RETRY_AFTER)
+    points.work()
+
+    assert [link.flag(points, number) for number in (1, 2, 3)] == ["N", None, "A"]
+    assert link.notes(link.sent()) == {1: ["accepted"] * 2, 3: ["accepted"]}
+    assert [one["message"][:7] for one in link.sent("dip-status")] == ["RCP1000"]
+    assert list(link.open_cases()) == [link.CRASH_CASE]
+    assert f"{reference_of(poison)}: KeyError" in link.open_cases()[link.CRASH_CASE]
+
+
+def test_trouble_with_the_machine_is_never_blamed_on_a_message(points, monkeypatch):
+    message = inbound()
+    with monkeypatch.context() as patch:
+        link.poison(patch, "instruction", message, MemoryError)
+        with pytest.raises(CommandError):
+            receive(points, message)
+        points.set_clock(factories.NOW + processing.RETRY_AFTER)
+        assert processing.process_dip().failures
+
+    points.set_clock(factories.NOW + 2 * processing.RETRY_AFTER)
+    points.work()
+    assert (link.flag(points), link.open_cases()) == ("A", {})
+
+
 def test_a_sandbox_learns_an_id_in_place_of_an_invented_one_and_of_no_other(points):
     link.queue(points, (1, link.disconnection()))
     points.work()
 
+    receive(points, inbound(sender_id=participants.invented_id(link.ALFA)))
     receive(points, inbound(sender_id="9900000055"))
     receive(points, inbound(sender_id="9900000066"))
 

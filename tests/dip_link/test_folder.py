@@ -6,8 +6,8 @@ from django.db import transaction
 from hypothesis import given
 from hypothesis import strategies as st
 
-from smrs.gateway import folders
-from smrs.gateway.dip import batches, messages, outbound, participants, sending
+from smrs.gateway import folders, processing
+from smrs.gateway.dip import batches, gaps, messages, outbound, participants, sending, stoppages
 from smrs.gateway.dip.messages import Participant
 from smrs.gateway.dip.models import DipMessage, DipParticipant, DipText
 from smrs.gateway.models import Notice
@@ -96,7 +96,7 @@ def test_many_points_go_in_few_files_each_of_one_interface_and_in_order(bare):
 
 
 @given(
-    st.lists(st.tuples(st.integers(1, 4), st.sampled_from("XYZ"), st.booleans())),
+    st.lists(st.tuples(st.integers(1, 4), st.sampled_from("XYZ"), st.integers(0, 3))),
     st.integers(1, 5),
     st.booleans(),
 )
@@ -185,6 +185,45 @@ def test_an_idle_step_makes_few_queries_however_much_is_held(live, django_assert
     with django_assert_max_num_queries(13):
         assert sending.send().done == []
     assert "queued" not in link.states()
+
+
+def test_with_nothing_to_do_each_step_makes_one_query(bare, django_assert_num_queries):
+    link.queue(bare, (1, disconnection()))
+    sending.send()
+
+    for step in sending.send, processing.process_dip:
+        with django_assert_num_queries(1):
+            step()
+
+
+def test_what_was_held_before_a_crash_still_gets_its_case(live, monkeypatch):
+    link.queue(live, (1, disconnection()))
+    with monkeypatch.context() as patch:
+        patch.setattr(stoppages, "keep_cases", None)
+        with pytest.raises(TypeError):
+            sending.send()
+
+    sending.send()
+
+    assert list(link.open_cases()) == ["ALFA:SUP has no DIP id, so messages are held"]
+
+
+def test_a_message_that_cannot_be_made_holds_only_its_own_point(bare, monkeypatch):
+    def source(distributor, mpans):
+        if factories.mpan(2) in mpans:
+            raise KeyError("poison")
+        return {one: {"note": object() if one == factories.mpan(3) else "a"} for one in mpans}
+
+    monkeypatch.setattr(gaps, "SOURCES", [source])
+    link.queue(bare, *((n, other(messages.item("note"))) for n in (1, 2, 3, 4)), (2, other("b")))
+    bare.work()
+    assert link.states() == ["sent", "held", "held", "sent", "behind"]
+    assert len([title for title in link.open_cases() if "failed to make" in title]) == 2
+
+    monkeypatch.setattr(gaps, "SOURCES", [lambda _, mpans: {one: {"note": "a"} for one in mpans}])
+    bare.run("dip", "retry")
+    bare.work()
+    assert (link.notes(link.sent())[2], link.open_cases()) == (["a", "b"], {})
 
 
 @pytest.mark.parametrize(

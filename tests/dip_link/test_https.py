@@ -16,6 +16,8 @@ from smrs.core import clock
 from smrs.gateway.dip import sending
 from smrs.gateway.dip.messages import Fault
 from smrs.gateway.dip.models import DipMessage
+from smrs.parties import usecases as parties
+from smrs.parties.models import Distributor
 from tests import factories
 from tests.dip_link import link
 from tests.dip_link.link import other
@@ -158,6 +160,55 @@ def test_a_channel_that_always_fails_delays_no_other(bare, dip, monkeypatch):
     later(bare, hours=1)
 
     assert link.states() == ["queued"] * 4 + ["sent"]
+
+
+def test_messages_that_fail_their_batch_are_narrowed_down_and_the_rest_go(bare, dip, monkeypatch):
+    poison = {1, 2, 3, 30}
+    answer_with(dip, monkeypatch, lambda batch: (500 if poison & set(link.notes(batch)) else 201,))
+    story(bare, 40, "a")
+
+    for _ in range(8):
+        later(bare, minutes=15)
+
+    assert {n for n, state in enumerate(link.states(), 1) if state != "sent"} == poison
+
+
+@pytest.mark.parametrize("trouble", ["no key", "wrong key", "poison"])
+def test_one_distributors_trouble_stops_no_other(bare, dip, monkeypatch, trouble):
+    parties.add_distributor("ELSE", "98", now=factories.NOW)
+    first, second = Distributor.objects.all()
+    link.queue(bare, *((n, other("a")) for n in (1, 2, 3)), distributor=first)
+    link.queue(bare, (4, other("b")), distributor=second)
+    with monkeypatch.context() as patch:
+        patch.setenv("SMRS_DIP_BATCH", "1")
+        patch.setenv(f"SMRS_DIP_API_KEY_{second.mpid}", dip.variables["SMRS_DIP_API_KEY"])
+        if trouble == "no key":
+            patch.delenv("SMRS_DIP_API_KEY")
+        elif trouble == "wrong key":
+            patch.setenv(f"SMRS_DIP_API_KEY_{first.mpid}", "wrong")
+        else:
+            dip.script.extend([500] * 3)
+        sending.send()
+    assert (link.notes(dip.taken), LINK_CASE in link.open_cases()) == ({4: ["b"]}, True)
+
+    later(bare, hours=1)
+    assert len(dip.taken) == (1 if trouble == "wrong key" else 4)
+    bare.run("dip", "retry")
+    sending.send()
+    assert (len(dip.taken), link.open_cases()) == (4, {})
+
+
+def test_a_crash_between_the_call_and_its_record_delivers_once(bare, dip, monkeypatch):
+    told = story(bare)
+    with monkeypatch.context() as patch:
+        patch.setattr(sending._Run, "_record", None)
+        with pytest.raises(TypeError):
+            sending.send()
+    assert (len(dip.taken), set(link.states())) == (3, {"queued"})
+
+    sending.send()
+
+    assert (link.notes(dip.taken), set(link.states())) == (told, {"sent"})
 
 
 def test_a_rejection_holds_its_point_until_it_is_resent_in_its_turn(bare, dip):

@@ -5,13 +5,15 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 from cryptography.hazmat.primitives.serialization import Encoding
+from django.core.exceptions import SuspiciousOperation
 from django.db import OperationalError
 
 from registration.dip import screening
 from registration.sandbox import dip as sandbox
 from registration.sandbox import dip_certificates
 from registration.sandbox.dip_messages import reference_of
-from smrs.gateway.dip import signing
+from smrs.gateway import processing
+from smrs.gateway.dip import participants, signing
 from smrs.gateway.dip.models import DipArrival, DipMessage
 from smrs.gateway.models import InboundFile
 from smrs.parties import usecases as parties
@@ -108,8 +110,7 @@ def test_a_wrong_signature_gets_rcp9999_and_nothing_is_kept(points, post, dip, m
         {"alter": other_hash},
         {"alter": {signing.SIGNATURE: other_hash[signing.SIGNATURE]}},
         {"signed_for": "http://elsewhere/dip/messages/"},
-        {"now": NOW - timedelta(seconds=301)},
-        {"now": NOW + timedelta(seconds=301)},
+        {"now": NOW - timedelta(seconds=301), "signer": participant},
         {"signer": dip_certificates.issue(dip_certificates.DIP_NAME)},
         {"signer": expired},
         {"signer": early},
@@ -153,9 +154,48 @@ def test_without_roots_the_dip_is_told_to_try_again(points, post, monkeypatch, r
     assert post([inbound()]).status == 503
 
 
-def test_a_database_fault_keeps_nothing_so_that_the_retry_counts(points, post, monkeypatch, shared):
+def test_a_live_installation_takes_nothing_until_it_is_told_who_may_sign(points, post, monkeypatch):
+    monkeypatch.delenv("SMRS_DIP_SIGNERS")
+    assert post([inbound()]).status == 201
+    points.go_live()
+
+    for signers, status in [(" , ", 503), ("Other", 400), ("Other, Sandbox DIP", 201), ("*", 201)]:
+        monkeypatch.setenv("SMRS_DIP_SIGNERS", signers)
+        assert post([inbound(environment="PRD")]).status == status
+    assert InboundFile.objects.count() == 3
+
+
+def test_a_host_that_we_have_not_listed_never_stops_the_retries(points, post, monkeypatch, caplog):
+    how = {"signed_for": "https://hub.example/dip/messages/", "HTTP_HOST": "hub.example"}
+    assert post([inbound()], **how).status == 503
+    assert "'hub.example' is not in SMRS_ALLOWED_HOSTS" in caplog.text
+
+    for site, status in [("hub.example", 503), ("https://hub.example", 201)]:
+        monkeypatch.setenv("SMRS_DIP_PUBLIC_URL", site)
+        assert post([inbound()], **how).status == status
+
+
+def test_a_sound_signature_at_odds_with_our_clock_is_not_taken_but_may_be_retried(points, post):
+    for seconds in -301, 301:
+        reply = post([inbound()], now=NOW + timedelta(seconds=seconds))
+        assert (reply.status, reply.codes) == (503, ["RCP9999"])
+    assert not InboundFile.objects.exists()
+
+
+def test_a_delivery_makes_few_queries_however_large(points, post, django_assert_max_num_queries):
+    participants.put(points.distributor, [(participants.US, "9900000001")], actor="test")
+
+    with django_assert_max_num_queries(17):
+        reply = post([inbound() for _ in range(50)])
+    assert (reply.status, reply.body["messageArray"][0]["senderID"]) == (201, "9900000001")
+
+
+@pytest.mark.parametrize("error", [OperationalError, SuspiciousOperation])
+def test_a_fault_of_ours_keeps_nothing_so_that_the_retry_counts(
+    points, post, monkeypatch, shared, error
+):
     def fail(*arguments):
-        raise OperationalError("the connection is lost")
+        raise error("it went wrong")
 
     batch = [inbound()]
     with monkeypatch.context() as patch:
@@ -165,6 +205,35 @@ def test_a_database_fault_keeps_nothing_so_that_the_retry_counts(points, post, m
     assert (reply.status, InboundFile.objects.count()) == (503, 0)
     schemas.check_response(shared, reply.body)
     assert post(batch).status == 201
+
+
+def test_a_poisonous_message_is_rejected_alone_and_may_come_again(points, post, dip, monkeypatch):
+    poison = inbound("N", 2)
+    with monkeypatch.context() as patch:
+        link.poison(patch, "instruction", poison)
+        assert post([inbound(), poison]).status == post([inbound("A", 3)]).status == 201
+        assert processing.process_dip().failures
+        points.set_clock(NOW + processing.RETRY_AFTER)
+        points.work()
+
+    assert [link.flag(points, number) for number in (1, 2, 3)] == ["A", None, "A"]
+    [status] = dip.statuses
+    assert status["senderUniqueReference"] == reference_of(poison)
+    assert status["message"].startswith("RCP1000")
+    assert post([poison]).status == 201
+    points.work()
+    assert link.flag(points, 2) == "N"
+
+
+def test_a_message_that_cannot_even_be_checked_spoils_no_delivery(points, post, monkeypatch):
+    poison = inbound("N", 2)
+    link.poison(monkeypatch, "faults", poison)
+
+    assert post([poison, inbound()]).codes == ["RCP1000", "RCP0000"]
+    points.work()
+
+    assert link.flag(points) == "A"
+    assert reference_of(poison) in link.open_cases()[link.CRASH_CASE]
 
 
 def test_a_body_cut_short_may_be_retried_and_a_huge_one_is_refused(points, post):

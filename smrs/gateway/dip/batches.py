@@ -9,7 +9,7 @@ class Waiting(NamedTuple):
     pk: int
     point: int  # 0 if it stands outside any point's order.
     interface: str
-    has_failed: bool = False
+    failures: int = 0
 
 
 def plan(
@@ -18,20 +18,24 @@ def plan(
     """Every point's first message goes in one wave, its second in the next, and so on.
 
     With `may_share`, a point's run of one interface stays in one wave. In a wave those that have
-    failed go last, so that a few which always fail cannot starve the rest.
+    failed least go first, so that a few which always fail cannot starve the rest. Without it, what
+    has failed twice goes in ever smaller batches, since one message may be failing all of its own.
     """
-    last: dict[int, tuple[int, bool, str]] = {}
-    keys: dict[tuple[int, bool, str], tuple[int, bool, str]] = {}  # One copy of each, for memory.
+    last: dict[int, tuple[int, int, str]] = {}
+    keys: dict[tuple[int, int, str], tuple[int, int, str]] = {}  # One copy of each, for memory.
     groups = defaultdict(list)
-    for pk, point, interface, has_failed in queue:
-        key = 0, has_failed, interface
+    for pk, point, interface, failures in queue:
+        key = 0, failures, interface
         if before := last.get(point):
             is_a_run = may_share and before[1:] == key[1:]
-            key = before[0] + (not is_a_run), has_failed, interface
+            key = before[0] + (not is_a_run), failures, interface
         if point:
             last[point] = keys.setdefault(key, key)
         groups[key].append(pk)
     last.clear()
-    for (_, _, interface), ids in sorted(groups.items(), key=lambda one: (one[0][:2], one[1][0])):
-        for start in range(0, len(ids), size):
-            yield interface, ids[start : start + size]
+    in_order = sorted(groups.items(), key=lambda one: (one[0][:2], one[1][0]))
+    for (_, failures, interface), ids in in_order:
+        quarterings = 0 if may_share else max(failures - 1, 0)
+        most = max(min(size, len(ids)) >> 2 * quarterings, 1)
+        for start in range(0, len(ids), most):
+            yield interface, ids[start : start + most]

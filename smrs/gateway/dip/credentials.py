@@ -3,14 +3,21 @@
 from datetime import UTC, datetime
 from pathlib import Path
 
-from smrs.core import clock
+from smrs.core import clock, queries
 from smrs.core.errors import BadValue, Refused
 from smrs.gateway.dip import signing, variables
 from smrs.parties.models import Distributor
 
+ANY_SIGNER = "*"
+
+
+def own_key(distributor: Distributor) -> str:
+    """Empty if it uses the installation's."""
+    return variables.text(f"API_KEY_{distributor.mpid}")
+
 
 def api_key(distributor: Distributor) -> str:
-    key = variables.text(f"API_KEY_{distributor.mpid}") or variables.text("API_KEY")
+    key = own_key(distributor) or variables.text("API_KEY")
     if not (key and key.isascii() and key.isprintable()):
         raise Refused("SMRS_DIP_API_KEY is not set, or is not plain text.")
     return key
@@ -34,8 +41,18 @@ def trust() -> signing.Trust:
         raise Refused(f"SMRS_DIP_ROOTS {error}.") from None
     if all(root.not_valid_after_utc < min(clocks()) for root in roots):
         raise Refused("Every certificate in SMRS_DIP_ROOTS has expired.")
+    return signing.Trust(roots, variables.skew(), _signers())
+
+
+def _signers() -> list[str]:
+    """The roots may vouch for every participant, any of which could deliver in another's name."""
     names = [name.strip() for name in variables.text("SIGNERS").split(",") if name.strip()]
-    return signing.Trust(roots, variables.skew(), names)
+    if not (names or queries.is_sandbox()):
+        raise Refused(
+            "SMRS_DIP_SIGNERS is not set. Give the common name of the DIP's certificate,"
+            f" or {ANY_SIGNER} for any certificate under the roots."
+        )
+    return [] if names == [ANY_SIGNER] else names
 
 
 def clocks() -> set[datetime]:

@@ -17,7 +17,7 @@ DIP_ID = re.compile("[0-9a-fA-F]{10}")
 REFERENCE = re.compile(
     r"S-((IF|REP)-)?[0-9]{3,4}-[0-9a-fA-F]{10}-[A-Z]{3,5}-[0-9]{8}-[a-zA-Z0-9]{1,150}"
 )
-REPEAT, UNKNOWN_POINT = "RCP1006", "RCP1061"
+FAILED, REPEAT, UNKNOWN_POINT = "RCP1000", "RCP1006", "RCP1061"
 
 _WITH_PRINCIPAL_MPAN = ("IF-019", "IF-020")
 _WITH_NO_POINT = "IF-047"

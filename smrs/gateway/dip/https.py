@@ -76,6 +76,8 @@ class Https:
                 # A repeat does no harm, so ask about fewer until the answer is plain.
                 if unclear:
                     pending += _halves(unclear) if len(unclear) == len(batch) else [unclear]
+            elif reply.status in (401, 403) and credentials.own_key(distributor):
+                yield Result(batch, Fate.KEY_REFUSED, str(reply))
             else:
                 yield _by_status(batch, reply, path)
 

@@ -113,6 +113,12 @@ class DipLink(models.Model):
     failures = models.IntegerField(default=0)
     paused_until = models.DateTimeField(null=True)
     halted_by = models.TextField(default="", help_text="An answer that must not be retried.")
+    keys_refused = models.JSONField(
+        default=dict, db_default={}, help_text="The same by MPID, for keys of distributors' own."
+    )
+    is_mid_run = models.BooleanField(
+        default=False, db_default=False, help_text="If a run finds it set, the last one crashed."
+    )
     looks_again = models.BooleanField(default=False, help_text="At all that is held.")
     register_mark = models.BigIntegerField(
         default=0, help_text="Held messages have been tried against the register up to here."

@@ -92,7 +92,10 @@ def dismiss(ids: Collection[int], *, reason: str, actor: str, now: datetime) -> 
 @transaction.atomic
 def retry_now() -> int:
     """End every wait and look again at all that is held. Returns how many messages that is."""
-    DipLink.objects.update(failures=0, paused_until=None, halted_by="", looks_again=True)
+    stoppages.lock()
+    DipLink.objects.update(
+        failures=0, paused_until=None, halted_by="", keys_refused={}, looks_again=True
+    )
     waiting = DipMessage.objects.filter(state=State.QUEUED, retry_at__isnull=False)
     work.wake("dip")
     return waiting.update(retry_at=None) + DipMessage.objects.filter(state=State.HELD).count()

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import IO
 
 from django.db import IntegrityError, transaction
+from django.db.models import OuterRef, Subquery
 
 from smrs.core import db, formats, tables, work
 from smrs.core.errors import BadValue, Faults, Refused, quoted
@@ -59,6 +60,15 @@ class Table:
             )
             self._rows[participant] = row
         return row.dip_id if row else None
+
+
+def own_ids() -> dict[Distributor, str | None]:
+    """The service's id at each distributor, in one query."""
+    own = DipParticipant.objects.filter(
+        distributor=OuterRef("pk"), mpid=OuterRef("mpid"), role=REGS
+    )
+    served = Distributor.objects.annotate(dip_id=Subquery(own.values("dip_id")))
+    return {one: one.dip_id for one in served}
 
 
 def in_full(distributor: Distributor, participant: Participant) -> Participant:
@@ -137,7 +147,9 @@ def learn(table: Table, seen: Iterable[tuple[Participant, str]]) -> None:
     news: dict[Participant, str] = {}
     for participant, dip_id in seen:
         row = table.row(participant)
-        if (not row or row.is_invented) and envelope.DIP_ID.fullmatch(dip_id):
+        # A message that only repeats an invented id does not make it a real one.
+        is_news = not row or (row.is_invented and row.dip_id != dip_id)
+        if is_news and envelope.DIP_ID.fullmatch(dip_id):
             news.setdefault(participant, dip_id)
     if news:
         put(table.distributor, news.items(), actor="Learnt from a message")

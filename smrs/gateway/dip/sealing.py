@@ -1,8 +1,9 @@
 """Making a draft into the text that goes: its gaps filled, and its envelope added."""
 
 import json
+import logging
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
@@ -10,12 +11,15 @@ from django.db import transaction
 
 from smrs.core import clock, db, queries
 from smrs.core.errors import quoted
+from smrs.gateway import backoff
 from smrs.gateway.dip import envelope, gaps, participants, stoppages, variables
 from smrs.gateway.dip.answers import STATUS
 from smrs.gateway.dip.messages import REGS
 from smrs.gateway.dip.models import DipMessage, DipText
 from smrs.gateway.dip.transport import Letter
 from smrs.parties.models import Distributor
+
+logger = logging.getLogger(__name__)
 
 # A draft is compact JSON, in which a quotation mark within text is escaped. So these match only
 # its structure, and the large CustomBlock need never be parsed.
@@ -58,7 +62,7 @@ class Sealer:
             [db.numbers(ids)],
         )
         needy = {row[1] for row in rows if row[4] and ('"item ' in row[4] or _NO_GROUP in row[4])}
-        items = gaps.items(self._distributor, needy - {None})
+        items = self._items(needy - {None})
         self._table = participants.Table(self._distributor)
         self._ids: dict[str, str] = {}
         self._sent = envelope.timestamp(clock.now())
@@ -69,7 +73,14 @@ class Sealer:
                 continue
             if not text:
                 whole = Draft(pk, mpan, interface, created_at, draft)
-                reference, text, causes = self._seal(whole, items.get(mpan, {}))
+                try:
+                    known = items[mpan] if mpan in items else self._items_alone(mpan, needy)
+                    reference, text, causes = self._seal(whole, known)
+                except backoff.PASSING:
+                    raise
+                except Exception as error:  # One poisonous draft must not stop all the rest.
+                    logger.exception("Message %s to the DIP cannot be made", pk)
+                    causes = {f"fault the service failed to make them ({type(error).__name__})"}
                 if causes:
                     holds.append((pk, "\n".join(sorted(causes))))
                     self._stopped.update(filter(None, [point]))
@@ -81,6 +92,18 @@ class Sealer:
             stoppages.stop([(pk, cause, "") for pk, cause in holds], DipMessage.State.HELD)
         self.held += len(holds)
         return letters
+
+    def _items(self, mpans: Collection[str]) -> Mapping[str, Mapping[str, Any]]:
+        """Empty if they cannot be read together. Each is then read alone, to find the culprit."""
+        try:
+            return gaps.items(self._distributor, mpans)
+        except backoff.PASSING:
+            raise
+        except Exception:
+            return {}
+
+    def _items_alone(self, mpan: str, needy: Collection[str]) -> Mapping[str, Any]:
+        return gaps.items(self._distributor, [mpan])[mpan] if mpan and mpan in needy else {}
 
     def _seal(self, draft: Draft, items: Mapping[str, Any]) -> tuple[str, str, set[str]]:
         """Its reference and its text, or else why it cannot go."""

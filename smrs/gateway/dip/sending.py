@@ -9,6 +9,7 @@ from itertools import islice
 from django.db.models import F
 
 from smrs.cases import usecases as cases
+from smrs.cases.models import Case
 from smrs.core import clock, db, markup
 from smrs.core.errors import Refused, counted
 from smrs.core.work import Report
@@ -35,6 +36,8 @@ _TABLE = DipMessage._meta.db_table
 def send() -> Report:
     """A step of `smrs work`."""
     report, url = Report(), variables.text("URL")
+    if _is_idle():
+        return report
     # HTTPS may take long, and workers must not pile up behind it.
     with db.claim(LOCK, wait=not url) as claimed:
         if not claimed:
@@ -42,24 +45,50 @@ def send() -> Report:
         link, _ = DipLink.objects.get_or_create(pk=1)
         is_paused = link.halted_by or (link.paused_until and link.paused_until > clock.now())
         if not (url and is_paused):
-            _send_unless_idle(link, url, report)
+            _send_what_is_due(link, url, report)
         _keep_case(link, report)
     return report
 
 
-def _send_unless_idle(link: DipLink, url: str, report: Report) -> None:
-    released, run = stoppages.release_what_may_go(link), None
-    if not (released or DipMessage.objects.filter(state=State.QUEUED).exists()):
-        return
-    try:
-        with closing(_transport(url)) as transport:
-            run = _Run(transport, link, report, started_at=clock.now())
-            for distributor in Distributor.objects.all():
-                run.send_for(distributor)
-    except Refused as fault:
-        report.failures.append(fault.summary)
-    if released or (run and run.stops):
+def _is_idle() -> bool:
+    """One query and no lock, since the step is asked for every few seconds."""
+    return not db.fetch(
+        f"""
+        (SELECT 1 FROM {_TABLE} WHERE state = 'queued' ORDER BY id LIMIT 1)
+        UNION ALL
+        (SELECT 1 FROM {_TABLE} WHERE state = 'held' ORDER BY distributor_id, cause LIMIT 1)
+        UNION ALL SELECT 1 FROM {DipLink._meta.db_table} WHERE is_mid_run OR looks_again
+        UNION ALL SELECT 1 FROM {Case._meta.db_table} WHERE key = %s AND closed_at IS NULL
+        """,
+        [CASE],
+    )
+
+
+def _send_what_is_due(link: DipLink, url: str, report: Report) -> None:
+    stoppages.release_what_may_go(link)
+    now, cases_are_stale = clock.now(), link.is_mid_run
+    served = Distributor.objects.exclude(mpid__in=list(link.keys_refused) if url else [])
+    queued = DipMessage.objects.filter(state=State.QUEUED).exclude(retry_at__gt=now)
+    if queued.exists():
+        _note_run(link, is_begun=True)
+        try:
+            with closing(_transport(url)) as transport:
+                run = _Run(transport, link, report, started_at=now)
+                for distributor in served:
+                    run.send_for(distributor)
+                cases_are_stale |= run.stops > 0
+        except Refused as fault:
+            report.failures.append(fault.summary)
+    if cases_are_stale:
         report.warnings += [f"{one}." for one in stoppages.keep_cases(now=clock.now())]
+    _note_run(link, is_begun=False)
+
+
+def _note_run(link: DipLink, *, is_begun: bool) -> None:
+    """So that what a run had held or seen rejected still gets its case after a crash."""
+    if link.is_mid_run != is_begun:
+        link.is_mid_run = is_begun
+        link.save(update_fields=["is_mid_run"])
 
 
 def _transport(url: str) -> Transport:
@@ -80,13 +109,18 @@ class _Run:
     stops: int = 0
     failures_in_a_row: int = 0
     is_down: bool = False
+    is_turn_over: bool = False  # For this distributor, whose trouble may be its own.
     stopped: set[int] = field(default_factory=set)  # Points whose later messages must wait.
 
     def send_for(self, distributor: Distributor) -> None:
         taken_before = self.taken
+        self.failures_in_a_row, self.is_turn_over = 0, self.is_down
         try:
-            while not self.is_down and self._send_round(distributor):
+            while not self.is_turn_over and self._send_round(distributor):
                 pass
+        except Refused as fault:  # Such as a key that only this distributor lacks.
+            if fault.summary not in self.report.failures:
+                self.report.failures.append(fault.summary)
         finally:
             if count := self.taken - taken_before:
                 self.report.done.append(
@@ -110,15 +144,16 @@ class _Run:
             stoppages.set_aside(ids)
         for interface, ids in planned:
             parts = db.chunks(ids, _SEALED_AT_ONCE)
-            if letters := [letter for part in parts for letter in sealer.letters(part)]:
-                for result in self.transport.deliver(distributor, interface, letters):
-                    self._record(result)
-                    self._judge_link(result)
-                    if self.is_down:
-                        break
-            if self.is_down:
-                break
-        self.stops += sealer.held
+            held_before = sealer.held
+            letters = [letter for part in parts for letter in sealer.letters(part)]
+            self.stops += sealer.held - held_before
+            for result in (
+                self.transport.deliver(distributor, interface, letters) if letters else ()
+            ):
+                self._record(result)
+                self._judge_link(result, distributor)
+                if self.is_turn_over:
+                    return False
         return self.taken + self.stops > before
 
     def _record(self, result: Result) -> None:
@@ -149,8 +184,13 @@ class _Run:
         stoppages.stop([(pk, cause, result.error) for pk in ids], state)
         self.stops += len(ids)
 
-    def _judge_link(self, result: Result) -> None:
+    def _judge_link(self, result: Result, distributor: Distributor) -> None:
         link, fields = self.link, ["failures", "paused_until", "halted_by"]
+        if result.fate is Fate.KEY_REFUSED:
+            self.is_turn_over = True
+            link.keys_refused[distributor.mpid] = result.error
+            link.save(update_fields=["keys_refused"])
+            return
         if result.fate not in PATIENCE:
             self.failures_in_a_row = 0
             if link.failures:
@@ -159,7 +199,8 @@ class _Run:
             return
         self.failures_in_a_row += 1
         if self.failures_in_a_row >= PATIENCE[result.fate]:
-            self.is_down = True
+            # After mere failures the next distributor has its turn, and a success ends the pause.
+            self.is_turn_over, self.is_down = True, result.fate is not Fate.FAILED
             link.failures += 1
             link.paused_until = backoff.next_try(link.failures, result.retry_after)
             link.halted_by = result.error if result.fate is Fate.HALTED else ""
@@ -186,7 +227,7 @@ def _due(
         if point and is_behind:
             behind.append(pk)
         elif is_due and point not in waiting:
-            yield batches.Waiting(pk, point, interface, bool(attempts))
+            yield batches.Waiting(pk, point, interface, attempts)
         elif point:
             waiting.add(point)
 
@@ -200,6 +241,10 @@ def _keep_case(link: DipLink, report: Report) -> None:
         cause = report.failures[0]
     elif link.halted_by:
         cause, advice = link.halted_by, "Nothing more goes until you run `smrs dip retry`."
+        report.warnings.append(f"{cause} {advice}")
+    elif link.keys_refused and variables.text("URL"):
+        cause = " ".join(f"For {mpid}: {error}" for mpid, error in link.keys_refused.items())
+        advice = "Nothing more goes with that API key until you run `smrs dip retry`."
         report.warnings.append(f"{cause} {advice}")
     elif not (first := failing.only("error", "retry_at").first()):
         cases.close_case(CASE, now=now)

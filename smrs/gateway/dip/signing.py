@@ -13,7 +13,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import padding, rsa
 from cryptography.x509 import verification
 
-from smrs.core.errors import BadValue
+from smrs.core.errors import BadValue, quoted
 
 SIGNATURE, DATE = "X-DIP-Signature", "X-DIP-Signature-Date"
 CERTIFICATE, HASH = "X-DIP-Signature-Certificate", "X-DIP-Content-Hash"
@@ -26,6 +26,10 @@ _ISSUER = _ANY.require_present(x509.BasicConstraints, verification.Criticality.A
 
 class BadSignature(Exception):
     """Its message is a sentence for the caller."""
+
+
+class Untimely(BadSignature):
+    """Sound but for its date, so the fault may be in our own clock."""
 
 
 @dataclass(frozen=True)
@@ -84,8 +88,7 @@ class Trust:
                 raise BadSignature(f"There is no {name} header.")
         if headers[HASH] != _digest(body):
             raise BadSignature(f"{HASH} is not the hash of the body.")
-        if not any(abs(_instant(headers[DATE]) - now) <= self.skew for now in clocks):
-            raise BadSignature(f"{DATE} is more than {self.skew.total_seconds():g} seconds out.")
+        signed_at = _instant(headers[DATE])
         try:
             signature = base64.b64decode(headers[SIGNATURE])
             signer, *chain = certificates(base64.b64decode(headers[CERTIFICATE]))
@@ -96,13 +99,13 @@ class Trust:
         if not any(self._vouches_for(signer, chain, now) for now in clocks):
             raise BadSignature("The certificate is out of date, or is not from a trusted root.")
         if self.names and not any(name.value in self.names for name in names):
-            raise BadSignature("The certificate is not the DIP's own.")
-        for url in urls if isinstance(key, rsa.RSAPublicKey) else ():
-            with suppress(InvalidSignature):
-                assert isinstance(key, rsa.RSAPublicKey)
-                text = _text(verb, url, headers[DATE], headers[HASH])
-                return key.verify(signature, text, padding.PKCS1v15(), hashes.SHA256())
-        raise BadSignature("The signature is not that of this call.")
+            shown = quoted(str(names[0].value) if names else "", 64)
+            raise BadSignature(f"The certificate of {shown} is not the DIP's own.")
+        texts = (_text(verb, url, headers[DATE], headers[HASH]) for url in urls)
+        if not any(_has_signed(key, signature, text) for text in texts):
+            raise BadSignature("The signature is not that of this call.")
+        if not any(abs(signed_at - now) <= self.skew for now in clocks):
+            raise Untimely(f"{DATE} is more than {self.skew.total_seconds():g} seconds out.")
 
     def _vouches_for(
         self, signer: x509.Certificate, chain: list[x509.Certificate], now: datetime
@@ -124,6 +127,14 @@ def certificates(data: bytes) -> list[x509.Certificate]:
         return [x509.load_der_x509_certificate(data)]
     except _UNREADABLE:
         raise BadValue("has no certificate in PEM or DER") from None
+
+
+def _has_signed(key: object, signature: bytes, text: bytes) -> bool:
+    if isinstance(key, rsa.RSAPublicKey):
+        with suppress(InvalidSignature):
+            key.verify(signature, text, padding.PKCS1v15(), hashes.SHA256())
+            return True
+    return False
 
 
 def _digest(body: bytes) -> str:

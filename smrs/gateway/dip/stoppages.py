@@ -132,6 +132,9 @@ def release_what_may_go(link: DipLink) -> int:
         if mark != link.register_mark:
             link.register_mark = mark
             link.save(update_fields=["register_mark"])
+    if count:
+        link.is_mid_run = True  # Their cases are now out of date.
+        link.save(update_fields=["is_mid_run"])
     return count
 
 

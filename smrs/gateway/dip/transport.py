@@ -26,6 +26,7 @@ class Fate(Enum):
     FAILED = auto()  # A passing fault, perhaps of this call alone.
     LINK_DOWN = auto()  # No other call would fare better for now.
     HALTED = auto()  # Nor until a person has mended something.
+    KEY_REFUSED = auto()  # The same, for one distributor, which has an API key of its own.
 
 
 class Result(NamedTuple):
