@@ -43,6 +43,7 @@ _PLACES = {
     r"authority request (\d+)": _record("See the request", "reporting.authorityrequest"),
     r"last resort direction (\d+)": _record("See the direction", "reporting.direction"),
     r"css link": _list("See the queue", "gateway.cssmessage", "?state=queued"),
+    r"dip crash (\d+) \d+": _FILE,
     r"dip link": _list("See the queue", "dip.dipmessage", "?state=queued"),
     r"dip stoppage held .*": _list("See the messages", "dip.dipmessage", "?state=held"),
     r"dip stoppage refused .*": _list("See the messages", "dip.dipmessage", "?state=refused"),

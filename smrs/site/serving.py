@@ -20,6 +20,7 @@ WEB_OPTIONS = (
     "--graceful-timeout=10",
     "--log-level=warning",
     "--no-control-socket",
+    "--limit-request-field_size=32768",  # The DIP may put a chain of certificates in a header.
 )
 _TIME_TO_STOP = 15
 _PR_SET_PDEATHSIG = 1
