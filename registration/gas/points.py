@@ -63,7 +63,7 @@ def may_move(old: Status, new: Status) -> bool:
 
 
 class Supply(NamedTuple):
-    """A Registration as CSS reported it, with the Meter Equipment Manager appointed for it."""
+    """A Registration as CSS reported it, with its latest Meter Equipment Manager."""
 
     id: str
     supplier: str
@@ -72,6 +72,19 @@ class Supply(NamedTuple):
     last_day: date | None = None  # Set only by a de-activation.
     manager: str | None = None
     manager_from: date | None = None
+    earlier: tuple[tuple[str | None, date], ...] = ()  # The appointments before that, in order.
+
+    @property
+    def appointments(self) -> tuple[tuple[str | None, date], ...]:
+        return (*self.earlier, (self.manager, self.manager_from)) if self.manager_from else ()
+
+    def manager_on(self, day: date) -> str | None:
+        """The latest appointment may be dated ahead."""
+        return next((mpid for mpid, start in reversed(self.appointments) if start <= day), None)
+
+    def appointing(self, manager: str | None, day: date) -> "Supply":
+        earlier = tuple(one for one in self.appointments if one[1] < day)
+        return self._replace(manager=manager, manager_from=day, earlier=earlier)
 
     @property
     def registration(self) -> Registration:
@@ -119,11 +132,25 @@ class Point:
         started = [one for one in self.those(Standing.SECURED) if one.start <= day]
         return started[-1] if started and day <= (started[-1].last_day or date.max) else None
 
+    def drawn(self) -> dict[str, Any]:
+        """The columns by which it is found."""
+        return {
+            "status": self.status.value,
+            "is_excluded": bool(self.exclusion),
+            "address": self.address,
+            "postcode": self.values["postcode"].replace(" ", ""),
+            "pending_from": min((one.start for one in self.those(Standing.PENDING)), default=None),
+        }
+
     def as_json(self) -> dict[str, Any]:
         return {
             "values": dict(self.values),
             "dates": {name: str(day) for name, day in self.dates.items()},
-            "supplies": [[part and str(part) for part in one] for one in self.supplies],
+            "supplies": [
+                [part and str(part) for part in one[:-1]]
+                + [[mpid, str(start)] for mpid, start in one.earlier]
+                for one in self.supplies
+            ],
             "is_known_to_css": self.is_known_to_css,
         }
 
@@ -132,10 +159,12 @@ class Point:
         def day(text: str | None) -> Any:
             return text and date.fromisoformat(text)
 
-        supplies = tuple(
-            Supply(key, supplier, day(start), standing, day(last_day), manager, day(since))
-            for key, supplier, start, standing, last_day, manager, since in held["supplies"]
-        )
+        def supply(parts: list[Any]) -> Supply:
+            key, supplier, start, standing, last_day, manager, since, *rest = parts
+            appointed = manager, day(since), tuple((mpid, day(text)) for mpid, text in rest)
+            return Supply(key, supplier, day(start), standing, day(last_day), *appointed)
+
+        supplies = tuple(map(supply, held["supplies"]))
         dates = {name: day(text) for name, text in held["dates"].items()}
         return cls(mprn, held["values"], dates, supplies, held["is_known_to_css"])
 

@@ -52,7 +52,7 @@ def described(one: Point, today: date) -> dict[str, Any]:
         "left_out_because": one.exclusion or None,
         "supplier": supply and supply.supplier,
         "supply_start_date": supply and supply.start,
-        MANAGER: supply and supply.manager,
+        MANAGER: supply and supply.manager_on(today),
     }
     return {name: derived.get(name, one.values.get(name)) for name in COLUMNS}
 

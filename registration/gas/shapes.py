@@ -79,7 +79,7 @@ class GasPointSerializer(serializers.Serializer):
     left_out_because = serializers.CharField(allow_null=True)
     supplier = serializers.CharField(allow_null=True, help_text="Today's.")
     supply_start_date = serializers.DateField(allow_null=True)
-    meter_equipment_manager = serializers.CharField(allow_null=True)
+    meter_equipment_manager = serializers.CharField(allow_null=True, help_text="Today's.")
     registrations = GasRegistrationSerializer(many=True)
 
     def get_fields(self) -> Any:

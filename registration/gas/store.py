@@ -20,7 +20,6 @@ from smrs.core import clock, db, queries
 from smrs.gateway.css import outbound
 from smrs.gateway.messages import Entry
 from smrs.parties.models import Distributor
-from smrs.register.timeline import Standing
 
 T = TypeVar("T", bound=Instruction)
 Decide = Callable[[T, Point | None, date], Ruling]
@@ -150,11 +149,7 @@ def _row(distributor: Distributor, point: Point, version: int) -> GasPoint:
         distributor=distributor,
         version=version,
         state=point.as_json(),
-        status=point.status.value,
-        is_excluded=bool(point.exclusion),
-        address=point.address,
-        postcode=point.values["postcode"].replace(" ", ""),
-        pending_from=min((one.start for one in point.those(Standing.PENDING)), default=None),
+        **point.drawn(),
     )
 
 

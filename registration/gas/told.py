@@ -16,9 +16,9 @@ def between(before: Point | None, after: Point) -> list[Message]:
         messages = [current(after)] if _view(seen) != _view(after) else []
     else:  # It may have changed in any way while it was left out.
         messages = [current(after)] if before and before.is_known_to_css else creation(after)
-    appointed = {one.id: one.manager_from and one[-2:] for one in seen.supplies} if seen else {}
+    appointed = {one.id: one.appointments for one in seen.supplies} if seen else {}
     for one in after.supplies:
-        if one.manager_from and appointed.get(one.id) != one[-2:]:
+        if one.manager_from and appointed.get(one.id) != one.appointments:
             agent = ("manager", METER_OPERATOR, one.manager, one.manager_from)
             messages.append(css_format.appointments(after.mprn, one.registration, [agent]))
     providers = after.values.get(PROVIDERS, "")

@@ -9,6 +9,7 @@ from registration.gas.points import DEFAULTS, LABELS, MANAGER, Point, may_move
 from registration.gas.rulings import Check, Ruling, found, no_news, unreadable
 from registration.instructions import Instruction
 from registration.rules.book import Findings
+from smrs.register.timeline import Standing
 
 CREATE, CHANGE = "create", "change"
 AUTHORITY = "REC Schedule 27 3.2, 4.2, 5.3, 5.5, 6"
@@ -59,7 +60,7 @@ def _with_manager(point: Point, sent: Mapping[str, str | None], day: date) -> Po
     supply = point.supply_on(day)
     if MANAGER not in sent or not supply or supply.manager == sent[MANAGER]:
         return point
-    appointed = supply._replace(manager=sent[MANAGER], manager_from=day)
+    appointed = supply.appointing(sent[MANAGER], day)
     return replace(point, supplies=tuple(appointed if s == supply else s for s in point.supplies))
 
 
@@ -85,15 +86,21 @@ def _check(
     if before and not may_move(before.status, after.status):
         move = f"A point that is {before.status} cannot become {after.status}"
         yield "GAS-301", f"{move}: REC Schedule 27 2.4 permits no such reversion."
-    supply = after.supply_on(day)
-    if sent.get(MANAGER) and not (supply or after.exclusion):
+    if MANAGER in sent:
+        yield from _check_appointment(after, sent[MANAGER], day)
+
+
+def _check_appointment(point: Point, manager: str | None, day: date) -> Iterator[Check]:
+    supply = point.supply_on(day)
+    since = supply.start if supply else date.min
+    pending = [one for one in point.those(Standing.PENDING) if since < one.start <= day]
+    if pending and not point.exclusion:  # Or it would be sent as the outgoing supplier's.
+        whose = f"The Registration of {pending[-1].supplier} from {pending[-1].start} is pending"
+        yield "GAS-401", f"{whose}. Send the appointment again once it is secured or cancelled."
+    elif manager and not (supply or point.exclusion):
         yield "GAS-401", f"No Registration covers {day}, so no agent can be appointed for it."
-    is_another = supply and sent.get(MANAGER, supply.manager) != supply.manager
-    if supply and is_another and supply.manager_from and day < supply.manager_from:
-        yield (
-            "GAS-205",
-            (f"{MANAGER} cannot change from {day}: it was last set from {supply.manager_from}."),
-        )
+    elif supply and manager != supply.manager and day < (latest := supply.manager_from or day):
+        yield "GAS-205", f"{MANAGER} cannot change from {day}: it was last set from {latest}."
 
 
 def _accept(update: Update, before: Point | None, after: Point, day: date) -> Ruling:

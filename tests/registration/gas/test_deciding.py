@@ -7,7 +7,7 @@ from itertools import permutations
 import pytest
 
 from registration.channels import css_format
-from registration.gas import cdsp_format, registrations, updates
+from registration.gas import cdsp_format, queries, registrations, updates
 from registration.gas.points import Point
 from smrs.core import mprns
 from smrs.core.errors import BadValue
@@ -171,6 +171,26 @@ class TestAnAppointment:
 
         assert told(decide(point, change(**appoint))) == []
         assert data(decide(point, change(ahead, **appoint)))[1]["supplierMpid"] == "GSB"
+
+    def test_from_a_pending_switch_is_not_taken_for_the_outgoing_suppliers(self):
+        switch, appoint = ("GSB", TODAY + 2 * DAY), {"meter_equipment_manager": "MMB"}
+        point = after(create(), event("secured", start=SSD), event("pending", *switch))
+        secured = decide(point, event("secured", *switch)).after
+
+        assert broken(decide(point, change(switch[1], **appoint))) == ["GAS-401"]
+        assert data(decide(point, change(switch[1] - DAY, **appoint)))[1]["supplierMpid"] == "GSA"
+        assert data(decide(secured, change(switch[1], **appoint)))[1]["supplierMpid"] == "GSB"
+
+    def test_dated_ahead_leaves_todays_agent_in_place(self):
+        agents = {0: "MMA", 2: "MMB", 4: "(blank)"}
+        rows = (change(TODAY + n * DAY, meter_equipment_manager=one) for n, one in agents.items())
+        point = after(create(), event("secured", start=SSD), *rows)
+
+        days = (queries.described(point, TODAY + n * DAY) for n in range(-1, 5))
+
+        expected = [None, "MMA", "MMA", "MMB", "MMB", None]
+        assert [one["meter_equipment_manager"] for one in days] == expected
+        assert broken(decide(point, change(meter_equipment_manager="MMC"))) == ["GAS-205"]
 
     def test_can_end_with_no_successor(self):
         point = after(create(), event("secured"), change(meter_equipment_manager="MMA"))
