@@ -2,6 +2,7 @@
 
 import io
 import re
+import secrets
 from typing import IO, Any
 
 from django.db.models import QuerySet
@@ -62,9 +63,9 @@ class GasView(APIView):
         return response
 
 
-def _take(request: Request, body: IO[bytes], name: str) -> HttpResponseBase:
+def _take(request: Request, body: IO[bytes], name: str, occasion: str = "") -> HttpResponseBase:
     now, is_trial = clock.now(), is_dry_run(request)
-    arrival = intake.Arrival(name, "API", now, CDSP, caller(request).distributor)
+    arrival = intake.Arrival(name, "API", now, CDSP, caller(request).distributor, occasion=occasion)
     file = intake.inspect(body, arrival) if is_trial else intake.store(body, arrival, now=now)
     if file.status == InboundFile.Status.REFUSED:
         detail = f"The file is refused: {file.faults[0].removesuffix('.')}."
@@ -91,7 +92,9 @@ class Updates(GasView):
         columns = [name for name in cdsp_format.COLUMNS if any(name in one for one in sent)]
         rows = ([_cell(one.get(name, "")) for name in columns] for one in sent)
         tables.write(out := io.StringIO(), columns, rows)
-        return _take(request, io.BytesIO(out.getvalue().encode()), "updates from the CDSP.csv")
+        body = io.BytesIO(out.getvalue().encode())
+        # To set A, then B, then A again is no repeat. Only an Idempotency-Key marks one.
+        return _take(request, body, "updates from the CDSP.csv", secrets.token_hex(16))
 
 
 def _cell(value: str | None) -> str:

@@ -21,6 +21,7 @@ from tests.registration.life import from_css
 GAS = "/api/v1/gas/"
 ROUTES = [GAS + re.sub("<.*>", "1", str(one.pattern)) for one in api.urlpatterns]
 PAGES = [("changelist",), ("export",), ("upload",), ("change", MPRN), ("refresh", MPRN)]
+WORDS = re.compile(r"\b(?:gas|cdsp|mprn|grda)\b", re.IGNORECASE)
 MARKUP = "<img src=x id=injected>"
 
 
@@ -29,9 +30,9 @@ def cdsp(gas):
     return client_with(gas.run("gas", "key").out.strip())
 
 
-def post(client, *rows, query=""):
+def post(client, *rows, query="", **headers):
     body = {"updates": [{k: v and str(v) for k, v in row.items()} for row in rows]}
-    return client.post(f"{GAS}updates/{query}", body, content_type="application/json")
+    return client.post(f"{GAS}updates/{query}", body, content_type="application/json", **headers)
 
 
 def paths(client):
@@ -62,6 +63,15 @@ class TestWhileOff:
         assert "Gas points" not in boss.open("index").text
         assert "gas" not in boss.open("roles").text.lower()
         assert "gaspoint" not in boss.client.get(url("search"), {"s": "gas"}).text
+
+    def test_no_page_in_the_menu_speaks_of_it(self, service, boss):
+        links = (one.attributes.get("href") or "" for one in boss.open("index").all("a"))
+        pages = {one for one in links if one.startswith(url("index")) and "setting" not in one}
+        assert len(pages) > 20
+
+        found = {page: WORDS.findall(boss.client.get(page).getvalue().decode()) for page in pages}
+
+        assert {page: words for page, words in found.items() if words} == {}
 
 
 class TestApi:
@@ -94,7 +104,16 @@ class TestApi:
         assert cdsp.get(f"{GAS}points/", {"status": "Extinct"}).json()["results"] == [point]
         history = cdsp.get(f"{GAS}points/{MPRN}/history/").json()["results"]
         assert [(one["version"], one["actor"]) for one in history] == [(1, "CDSP"), (2, "CDSP")]
-        assert post(cdsp, *rows).json()["duplicate_of"] == stored.json()["id"]
+
+    def test_only_an_idempotency_key_marks_updates_as_a_repeat(self, gas, cdsp):
+        from_cdsp(gas, create())
+        for flag in "YNY":
+            post(cdsp, change(isolated=flag))
+        gas.run("work")
+        assert shown(gas)["status"] == "Isolated"
+
+        twice = [post(cdsp, change(isolated="N"), HTTP_IDEMPOTENCY_KEY="one") for _ in range(2)]
+        assert twice[0].json()["id"] == twice[1].json()["id"]
 
     def test_a_file_is_the_body(self, gas, cdsp):
         text = factories.table(create(), create(mprn=12))
