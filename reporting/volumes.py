@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import Sum
 
+from registration.gas import counting as gas
 from reporting.arguments import began_on, require_quarter
 from reporting.documents import Chart, Column, Document, Series, Table
 from reporting.kinds import Kind, Parameter
@@ -15,6 +16,7 @@ from smrs.core import clock, db, formats, markup, mprns, queries
 from smrs.core.errors import Refused
 from smrs.core.periods import Quarter
 from smrs.core.working_days import DAY, NOTIFICATION_CUT_OFF, Calendar
+from smrs.gateway import cdsp
 from smrs.gateway.messages import CSS_MESSAGES
 from smrs.gateway.models import CssMessage, InboundFile, OutboundFile, Output
 from smrs.parties.models import Distributor
@@ -131,9 +133,10 @@ def _volumes(
     """From the counts kept with each file. It may give a few days outside the period."""
     inbound = InboundFile.objects.filter(distributor=distributor, receipt_day__range=(first, last))
     taken = inbound.exclude(status__in=[InboundFile.Status.REFUSED, InboundFile.Status.DUPLICATE])
-    taken = taken.exclude(flow="CDSP")  # No BSCP501 rule applies to gas (A49).
+    taken = taken.exclude(flow=cdsp.UPDATES)  # No BSCP501 rule applies to gas (A49).
+    for_gas = gas.from_css(distributor, taken)
     for day, flow, messages in taken.values_list("receipt_day", "flow").annotate(Sum("received")):
-        yield Volume(day, IN, flow, messages)
+        yield Volume(day, IN, flow, messages - (for_gas[day] if flow == CSS_MESSAGES else 0))
     output = Output.objects.filter(file__distributor=distributor, receipt_day__range=(first, last))
     sums = Sum("notices"), Sum("held"), Sum("refreshes")
     for day, flow, *parts in output.values_list("receipt_day", "file__flow").annotate(*sums):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from registration.verify import invariants, replay, sent, trail
+from registration.verify import gas, invariants, replay, sent, trail
 from registration.verify.findings import Findings
 from smrs.core import db
 from smrs.core.progress import Progress, no_progress
@@ -30,6 +30,7 @@ def _verify(distributor: Distributor, progress: Progress) -> Findings:
             aggregators.check(after, last, points)
             findings.points += len(points)
             progress(f"Verifying {distributor}", findings.points, total)
+    findings.gas_points = gas.check(distributor, findings)
     return findings
 
 

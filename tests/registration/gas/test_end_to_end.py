@@ -32,6 +32,7 @@ from tests.registration.gas.sending import (
     turn,
 )
 from tests.registration.life import from_css, open_cases, rules
+from tests.registration.verify.test_command import tamper
 
 DAY = timedelta(days=1)
 HOW = "smrs settings set gas on"
@@ -305,3 +306,47 @@ def test_the_sandbox_plays_gas_and_carries_on_in_a_second_run(gas):
     assert {"secured", "pending"} <= set(CdspNotice.objects.values_list("event", flat=True))
     assert CssMessage.objects.filter(mpan=GasPoint.objects.first().mprn, state="confirmed").exists()
     gas.run("verify")
+
+
+def test_verify_finds_each_kind_of_damage(gas):
+    from_cdsp(gas, *(create(mprn=n) for n in range(1, 10)), create(lpg="Y"))
+    from_cdsp(gas, *(change(mprn=n, isolated="Y") for n in range(1, 10)))
+    assert "no faults" in gas.run("verify").out
+    tamper(
+        "UPDATE gas_gaspoint SET state = jsonb_set(state, '{values,uprn}', '\"1\"') WHERE mprn = 1",
+        "DELETE FROM gas_gaschange WHERE (point_id, version) IN ((2, 1), (3, 2)) OR point_id = 4",
+        "DELETE FROM gas_gaspoint WHERE mprn = 5",
+        "UPDATE gas_gaspoint SET status = 'Dead' WHERE mprn = 6",
+        f"UPDATE {CssMessage._meta.db_table} SET mpan = {MPRN} WHERE mpan = 7",
+        "UPDATE gas_gaspoint SET state = '{}' WHERE mprn = 8",
+    )
+
+    with pytest.raises(CommandError) as refusal:
+        gas.run("verify")
+    tamper("DELETE FROM gas_gaschange WHERE point_id = 5")  # Keys are checked as the test ends.
+
+    assert [line.strip() for line in str(refusal.value).splitlines()[1:]] == [
+        "MPRN 1: it differs from its latest history.",
+        *(f"MPRN {n}: its history does not hold each of its versions." for n in (2, 3, 4)),
+        "MPRN 5: it has a history, but is not in the gas register.",
+        "MPRN 8: it differs from its latest history.",
+        "MPRN 6: it is listed under the wrong status.",
+        "MPRN 7: there is no Create RMP for it.",
+        "MPRN 8: it cannot be read.",
+        f"MPRN {MPRN}: there is a Create RMP for it, though it has always been left out of CSS.",
+    ]
+
+
+def test_electricitys_volumes_count_none_of_it(service):
+    turn(service, "on")
+    service.admit("ALFA:X")
+    life.from_distributor(service, life.create())
+    from_cdsp(service, create())
+    verdicts = [verdict(one["messageId"], "Ok") for one in for_css(service)]
+    from_css(service, *verdicts, event("secured"), life.event("pending", "ALFA", TODAY + DAY))
+
+    report = service.run("report", "volumes", "--quarter", "2026Q2", "--format", "json").out
+
+    mix = {(one["direction"], one["flow"]): one["messages"] for one in json.loads(report)["flows"]}
+    assert len(verdicts) == 2
+    assert mix == {("in", "LDSO"): 1, ("in", "CSS"): 2, ("out", "CSS"): 1}
