@@ -1,11 +1,13 @@
 """What the distributor does with a request (REC Schedule 27 7.5, 7.6.2 to 7.6.5)."""
 
+import re
 from collections.abc import Sequence
 from datetime import date, datetime
 from typing import NamedTuple
 
 from django.db import transaction
 
+from registration.mhhs import site
 from registration.point_requests import clocks, concerns, instructing, progress
 from registration.point_requests.models import (
     OPEN,
@@ -21,6 +23,7 @@ from registration.point_requests.models import (
 from registration.point_requests.progress import Acting
 from smrs.core import clock, markup
 from smrs.core.errors import Refused
+from smrs.register import items, timeline
 from smrs.register.timeline import Timeline
 
 MOST_AT_ONCE = 500
@@ -194,9 +197,17 @@ def _create(
             acting.now,
         )
         text = f"Its MPAN is {made['mpan']}."
-        note = " ".join(warning["message"] for warning in made["warnings"])
+        note = " ".join(
+            one["message"] for one in made["warnings"] if not _is_expected(one, request)
+        )
         steps.append(progress.step(request, Event.CREATED, acting, text=text, note=note))
     return steps
+
+
+def _is_expected(warning: dict[str, str], request: PointRequest) -> bool:
+    """The new point is meant to share its import point's address, so that is no duplicate."""
+    named = re.findall(r"[0-9]{13}", warning["message"])
+    return warning["rule"] == "DIS-502" and named == [request.import_mpan]
 
 
 def _row(
@@ -206,14 +217,28 @@ def _row(
     assert request.accepted_at
     era = (beside.era_on(today) or beside.eras[0]) if beside else None
     is_by_agreed_dates = request.bulk and request.bulk.timetable  # So two days is not late.
+    first_day = skeleton.from_date or today
     return {
         **(concerns.address_of(beside) if beside else request.address),
+        **(_for_mhhs(beside, first_day, today) if beside else {}),
         "action": "create",
         "cause": "agreement",
         "cause_date": None if is_by_agreed_dates else clock.london_date(request.accepted_at),
-        "from_date": skeleton.from_date or today,
+        "from_date": first_day,
         "gsp_group": skeleton.gsp_group or (era and era.value("gsp_group")),
         "llfc": skeleton.llfc,
         "llfc_is_default": "Y" if skeleton.llfc and skeleton.llfc_is_default else None,
         "energy_flow": "E" if request.kind == Kind.EXPORT else "I",
     }
+
+
+def _for_mhhs(beside: Timeline, first_day: date, today: date) -> dict[str, object]:
+    """The two share a site and its metering, so the new point is under MHHS when its import point
+    is. If that is legacy, or due to be again, the setting `new_points` decides (A45)."""
+    # The new point is metered, so an unmetered one's Connection Type and segment would be wrong.
+    names = items.MHHS_SITE if beside.details.get("metered") != "N" else ()
+    held = {name: site.latest(beside, name, today) for name in names}
+    row: dict[str, object] = {name: one.value for name, one in held.items() if one}
+    if beside.mhhs and beside.mhhs[-1][1] == timeline.OPEN:
+        row["mhhs_from"] = max(first_day, beside.mhhs[-1][0])
+    return row

@@ -74,6 +74,12 @@ class TestAccepting:
 
         refused(bare, "No MDD is loaded", "accept", request.pk, "--gsp-group", "_H")
 
+    def test_warns_of_a_duplicate_but_not_of_the_import_point(self, market, created):
+        do(market, "accept", again := logged(market, export(reference="Again")), "--llfc", "100")
+
+        first, second = (one.steps.get(event="created").note for one in (created, again))
+        assert (first, created.point_id in second) == ("", True)
+
     def test_happens_once(self, market, created):
         refused(market, "cannot be accepted", "accept", created.pk)
         refused(market, "cannot have its point created", "create", created.pk)
@@ -254,3 +260,32 @@ class TestBulk:
             ("decide bulk request", "2026-07-15"),
             ("register bulk request", "2026-08-14"),
         ]
+
+
+class TestTheNewPointsMode:
+    SITE = {"connection_type": "W", "market_segment": "S", "domestic_premises": "Y"}
+
+    def new_point(self, market, asked):
+        do(market, "accept", request := logged(market, asked), "--llfc", "100", "--gsp-group", "_H")
+        return market.timeline(request.point_id)
+
+    @pytest.mark.parametrize("ask", [export, asking.related])
+    def test_is_mhhs_when_its_import_point_is(self, market, ask):
+        days = {mpan(1): date(2026, 6, 1), mpan(2): date(2026, 7, 1)}
+        moves = (life.act("migrate", day, mpan=one, **self.SITE) for one, day in days.items())
+        assert all(one["accepted"] for one in life.from_distributor(market, *moves))
+
+        now, later, never = (self.new_point(market, ask(import_mpan=mpan(n))) for n in (1, 2, 3))
+
+        assert [[start for start, _ in one.mhhs] for one in (now, later, never)] == [
+            *([TODAY], [date(2026, 7, 1)], [])
+        ]
+        for point in now, later:
+            assert {name: point.eras[-1].value(name) for name in self.SITE} == self.SITE
+        assert "no faults" in market.run("verify").out
+
+    @pytest.mark.parametrize("ask", [export, unrelated])
+    def test_otherwise_follows_the_setting(self, market, ask):
+        usecases.set_option("new_points", "mhhs", from_date=TODAY, reason="A test")
+
+        assert self.new_point(market, ask()).is_mhhs(TODAY)
