@@ -5,7 +5,16 @@ from datetime import timedelta
 import pytest
 
 from tests.factories import CREATED, NHH, SSD, TODAY, change
-from tests.registration.life import act, create, event, from_css, from_distributor, news, told_css
+from tests.registration.life import (
+    act,
+    create,
+    event,
+    from_css,
+    from_distributor,
+    news,
+    rules,
+    told_css,
+)
 
 DAY = timedelta(days=1)
 LAST_DAY = TODAY - 5 * DAY
@@ -72,6 +81,8 @@ class TestEachRow:
         [outcome] = from_css(service, deactivation())
 
         assert outcome["accepted"] is TABLE[status][2]
+        # A New point has no Registration to end, which alone would hold the message.
+        assert ("CSS-402" in rules(outcome)) is not TABLE[status][2]
         assert ("deregistration_date" in service.timeline().details) is TABLE[status][2]
 
 
