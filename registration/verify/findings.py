@@ -11,6 +11,7 @@ MOST_LISTED = 100
 @dataclass
 class Findings:
     points: int = 0
+    gas_points: int = 0
     files: int = 0
     instructions: int = 0  # To aggregators, whether sent or waiting.
     waiting: int = 0

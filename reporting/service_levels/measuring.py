@@ -16,7 +16,7 @@ from reporting.service_levels.terms import Terms
 from smrs.core import db
 from smrs.core.periods import Quarter
 from smrs.core.working_days import DAY
-from smrs.gateway import uncollected
+from smrs.gateway import cdsp, uncollected
 from smrs.gateway.messages import DIP_MESSAGES, DISTRIBUTORS_FILE
 from smrs.gateway.models import InboundFile, Notice, OutboundFile, Output, WaitingNotice
 from smrs.parties.models import Distributor, Party
@@ -24,7 +24,7 @@ from smrs.register.models import Change
 
 # Whom an inbound flow's instructions can give something to hear, if not both measured audiences.
 _REACHES: dict[str, tuple[Audience, ...]] = {
-    "CDSP": (),  # No BSCP501 rule applies to gas (A49).
+    cdsp.UPDATES: (),  # No BSCP501 rule applies to gas (A49).
     "D0304": (Audience.OTHERS,),
     "D0312": (Audience.SUPPLIERS, Audience.OTHERS),
     "D0324": (Audience.OTHERS,),
@@ -107,7 +107,7 @@ def arrivals(
     """How many files came for each day, and how many instructions are known to be in them."""
     stored = InboundFile.objects.filter(
         distributor=distributor, receipt_day__range=(quarter.first_day, quarter.last_day)
-    ).exclude(flow__in=[DIP_MESSAGES, "CDSP"])
+    ).exclude(flow__in=[DIP_MESSAGES, cdsp.UPDATES])
     rows = stored.values_list("receipt_day").annotate(Count("id"), Sum("received"))
     found = {day: (count, instructions) for day, count, instructions in rows}
     for one in uncollected.files_for(distributor, now):

@@ -38,9 +38,10 @@ class Command(commands.Command):
 
 def _summary(findings: Findings) -> str:
     verdict = counted(findings.fault_count, "fault") if findings.fault_count else "no faults"
+    gas = f" Also checked {counted(findings.gas_points, 'gas point')}." * bool(findings.gas_points)
     return (
         f"{verdict}. Checked {counted(findings.points, 'point')} and"
         f" {counted(findings.files, 'numbered file')}, and replayed"
         f" {counted(findings.instructions, 'instruction')} ({findings.waiting:,} still waiting)"
-        f" to {counted(len(findings.aggregators), 'aggregator')}."
+        f" to {counted(len(findings.aggregators), 'aggregator')}.{gas}"
     )
