@@ -1834,6 +1834,19 @@ paths:
           default: 100
         description: The most results on a page.
       - in: query
+        name: mode
+        schema:
+          enum:
+          - legacy
+          - mhhs
+          type: string
+          minLength: 1
+        description: |-
+          How the point is settled on the day.
+
+          * `legacy` - legacy
+          * `mhhs` - mhhs
+      - in: query
         name: 'on'
         schema:
           type: string
@@ -1853,6 +1866,8 @@ paths:
           - data_aggregator
           - data_collector
           - meter_operator
+          - data_service
+          - smdr
           type: string
           minLength: 1
         description: |-
@@ -1862,6 +1877,8 @@ paths:
           * `data_aggregator` - data_aggregator
           * `data_collector` - data_collector
           * `meter_operator` - meter_operator
+          * `data_service` - data_service
+          * `smdr` - smdr
       - in: query
         name: status
         schema:
@@ -2489,6 +2506,126 @@ paths:
           $ref: '#/components/responses/RateLimited'
         '503':
           $ref: '#/components/responses/Unavailable'
+  /api/v1/metering-points/{mpan}/migration/:
+    post:
+      operationId: send_migration
+      description: |-
+        201 once it is accepted, or 200 for a good dry run. 422 gives every reason for a
+        rejection. 202 means that it waits, behind an earlier instruction of yours or for MDD.
+      summary: Migrate a point to MHHS
+      parameters:
+      - in: header
+        name: Idempotency-Key
+        schema:
+          type: string
+          pattern: ^[!-~]{1,255}$
+        description: Your own name for this request, such as a UUID. For 7 days, sending
+          it again returns the first answer and does nothing more.
+      - in: query
+        name: dry_run
+        schema:
+          type: boolean
+        description: Say what would happen, and save nothing.
+      - in: path
+        name: mpan
+        schema:
+          type: string
+        required: true
+      tags:
+      - Points
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MigrationInstruction'
+            example:
+              from_date: '2026-06-15'
+              market_segment: S
+      security:
+      - key: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Decided'
+          description: The answer.
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Decided'
+          description: It is done.
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Decided'
+          description: It is stored, and will be processed soon.
+        '400':
+          $ref: '#/components/responses/Invalid'
+        '401':
+          $ref: '#/components/responses/NoKey'
+        '403':
+          $ref: '#/components/responses/Forbidden'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '406':
+          $ref: '#/components/responses/NotAcceptable'
+        '411':
+          $ref: '#/components/responses/NoLength'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '415':
+          $ref: '#/components/responses/WrongType'
+        '422':
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Rejected'
+          description: It is refused or rejected, and nothing has changed.
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /api/v1/metering-points/{mpan}/proposals/:
+    get:
+      operationId: metering_points_proposals_retrieve
+      description: |-
+        Those that you made as its supplier, or that name you as Metering Service. Newest
+        first.
+      summary: List your proposed MHHS appointments at a point
+      parameters:
+      - in: path
+        name: mpan
+        schema:
+          type: string
+        required: true
+      tags:
+      - Points
+      security:
+      - key: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ProposedAppointments'
+          description: The answer.
+        '400':
+          $ref: '#/components/responses/Invalid'
+        '401':
+          $ref: '#/components/responses/NoKey'
+        '403':
+          $ref: '#/components/responses/Forbidden'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '406':
+          $ref: '#/components/responses/NotAcceptable'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/Unavailable'
   /api/v1/metering-points/{mpan}/reconnection/:
     post:
       operationId: send_reconnection
@@ -2653,6 +2790,124 @@ paths:
           $ref: '#/components/responses/RateLimited'
         '503':
           $ref: '#/components/responses/Unavailable'
+  /api/v1/metering-points/{mpan}/reverse-migration/:
+    post:
+      operationId: send_reverse_migration
+      description: |-
+        201 once it is accepted, or 200 for a good dry run. 422 gives every reason for a
+        rejection. 202 means that it waits, behind an earlier instruction of yours or for MDD.
+      summary: Take a point back from MHHS
+      parameters:
+      - in: header
+        name: Idempotency-Key
+        schema:
+          type: string
+          pattern: ^[!-~]{1,255}$
+        description: Your own name for this request, such as a UUID. For 7 days, sending
+          it again returns the first answer and does nothing more.
+      - in: query
+        name: dry_run
+        schema:
+          type: boolean
+        description: Say what would happen, and save nothing.
+      - in: path
+        name: mpan
+        schema:
+          type: string
+        required: true
+      tags:
+      - Points
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ReverseMigrationInstruction'
+            example:
+              from_date: '2026-06-15'
+      security:
+      - key: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Decided'
+          description: The answer.
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Decided'
+          description: It is done.
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Decided'
+          description: It is stored, and will be processed soon.
+        '400':
+          $ref: '#/components/responses/Invalid'
+        '401':
+          $ref: '#/components/responses/NoKey'
+        '403':
+          $ref: '#/components/responses/Forbidden'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '406':
+          $ref: '#/components/responses/NotAcceptable'
+        '411':
+          $ref: '#/components/responses/NoLength'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '415':
+          $ref: '#/components/responses/WrongType'
+        '422':
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Rejected'
+          description: It is refused or rejected, and nothing has changed.
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /api/v1/metering-points/{mpan}/smdr-checks/:
+    get:
+      operationId: metering_points_smdr_checks_retrieve
+      description: One for each time that an appointment of yours went to CSS. Newest
+        first.
+      summary: List the smart meter service's answers about your SMDRs at a point
+      parameters:
+      - in: path
+        name: mpan
+        schema:
+          type: string
+        required: true
+      tags:
+      - Points
+      security:
+      - key: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SmdrChecks'
+          description: The answer.
+        '400':
+          $ref: '#/components/responses/Invalid'
+        '401':
+          $ref: '#/components/responses/NoKey'
+        '403':
+          $ref: '#/components/responses/Forbidden'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '406':
+          $ref: '#/components/responses/NotAcceptable'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/Unavailable'
   /api/v1/metering-points/{mpan}/timeline/:
     get:
       operationId: metering_points_timeline_retrieve
@@ -2763,6 +3018,329 @@ paths:
           $ref: '#/components/responses/RateLimited'
         '503':
           $ref: '#/components/responses/Unavailable'
+  /api/v1/point-requests/:
+    get:
+      operationId: point_requests_list
+      summary: List your requests for additional points
+      parameters:
+      - name: cursor
+        required: false
+        in: query
+        description: The pagination cursor value.
+        schema:
+          type: string
+      - in: query
+        name: kind
+        schema:
+          type: string
+          enum:
+          - export
+          - import
+          - related
+        description: |-
+          * `related` - Related
+          * `import` - Import
+          * `export` - Export
+      - name: limit
+        required: false
+        in: query
+        description: The most results on a page, up to 1,000.
+        schema:
+          type: integer
+      - in: query
+        name: reference
+        schema:
+          type: string
+      - in: query
+        name: stage
+        schema:
+          type: string
+          enum:
+          - accepted
+          - already-exists
+          - created
+          - disconnected
+          - information-needed
+          - received
+          - registered
+          - rejected
+          - withdrawn
+        description: |-
+          * `received` - To decide
+          * `information-needed` - Information needed
+          * `accepted` - To create
+          * `created` - To register
+          * `registered` - Registered
+          * `already-exists` - Already exists
+          * `rejected` - Rejected
+          * `withdrawn` - Withdrawn
+          * `disconnected` - Disconnected
+      tags:
+      - Additional points
+      security:
+      - key: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedPointRequestList'
+          description: The answer.
+        '400':
+          $ref: '#/components/responses/Invalid'
+        '401':
+          $ref: '#/components/responses/NoKey'
+        '403':
+          $ref: '#/components/responses/Forbidden'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '406':
+          $ref: '#/components/responses/NotAcceptable'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+    post:
+      operationId: point_requests_create
+      description: The distributor has 10 Working Days to decide (REC Schedule 27
+        7.6.2).
+      summary: Ask for a related, import or export point
+      parameters:
+      - in: header
+        name: Idempotency-Key
+        schema:
+          type: string
+          pattern: ^[!-~]{1,255}$
+        description: Your own name for this request, such as a UUID. For 7 days, sending
+          it again returns the first answer and does nothing more.
+      - in: query
+        name: dry_run
+        schema:
+          type: boolean
+        description: Say what would happen, and save nothing.
+      tags:
+      - Additional points
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewPointRequest'
+            example:
+              kind: import
+              address_1: FLAT 2, THE OLD BARN
+              postcode: ZZ1 1ZZ
+              reason: The barn has been divided into flats.
+        required: true
+      security:
+      - key: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PointRequest'
+          description: The answer.
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PointRequest'
+          description: It is done.
+        '400':
+          $ref: '#/components/responses/Invalid'
+        '401':
+          $ref: '#/components/responses/NoKey'
+        '403':
+          $ref: '#/components/responses/Forbidden'
+        '406':
+          $ref: '#/components/responses/NotAcceptable'
+        '411':
+          $ref: '#/components/responses/NoLength'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '415':
+          $ref: '#/components/responses/WrongType'
+        '422':
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          description: It is refused or rejected, and nothing has changed.
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /api/v1/point-requests/{id}/:
+    get:
+      operationId: point_requests_retrieve
+      summary: Follow one of your requests for an additional point
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: integer
+        required: true
+      tags:
+      - Additional points
+      security:
+      - key: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PointRequest'
+          description: The answer.
+        '400':
+          $ref: '#/components/responses/Invalid'
+        '401':
+          $ref: '#/components/responses/NoKey'
+        '403':
+          $ref: '#/components/responses/Forbidden'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '406':
+          $ref: '#/components/responses/NotAcceptable'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /api/v1/point-requests/{id}/answer/:
+    post:
+      operationId: point_requests_answer_create
+      description: Any other field corrects the request. The distributor then has
+        a new 10 Working Days.
+      summary: Answer a call for information
+      parameters:
+      - in: header
+        name: Idempotency-Key
+        schema:
+          type: string
+          pattern: ^[!-~]{1,255}$
+        description: Your own name for this request, such as a UUID. For 7 days, sending
+          it again returns the first answer and does nothing more.
+      - in: query
+        name: dry_run
+        schema:
+          type: boolean
+        description: Say what would happen, and save nothing.
+      - in: path
+        name: id
+        schema:
+          type: integer
+        required: true
+      tags:
+      - Additional points
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PointRequestAnswer'
+            example:
+              answer: The meter is in the hall.
+        required: true
+      security:
+      - key: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PointRequest'
+          description: The answer.
+        '400':
+          $ref: '#/components/responses/Invalid'
+        '401':
+          $ref: '#/components/responses/NoKey'
+        '403':
+          $ref: '#/components/responses/Forbidden'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '406':
+          $ref: '#/components/responses/NotAcceptable'
+        '409':
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          description: It cannot be done as things stand.
+        '411':
+          $ref: '#/components/responses/NoLength'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '415':
+          $ref: '#/components/responses/WrongType'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/Unavailable'
+  /api/v1/point-requests/{id}/withdraw/:
+    post:
+      operationId: point_requests_withdraw_create
+      summary: Withdraw a request whose point is not yet created
+      parameters:
+      - in: header
+        name: Idempotency-Key
+        schema:
+          type: string
+          pattern: ^[!-~]{1,255}$
+        description: Your own name for this request, such as a UUID. For 7 days, sending
+          it again returns the first answer and does nothing more.
+      - in: query
+        name: dry_run
+        schema:
+          type: boolean
+        description: Say what would happen, and save nothing.
+      - in: path
+        name: id
+        schema:
+          type: integer
+        required: true
+      tags:
+      - Additional points
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PointRequestWithdrawal'
+            example:
+              reason: The customer has changed their mind.
+        required: true
+      security:
+      - key: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PointRequest'
+          description: The answer.
+        '400':
+          $ref: '#/components/responses/Invalid'
+        '401':
+          $ref: '#/components/responses/NoKey'
+        '403':
+          $ref: '#/components/responses/Forbidden'
+        '404':
+          $ref: '#/components/responses/NotFound'
+        '406':
+          $ref: '#/components/responses/NotAcceptable'
+        '409':
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+          description: It cannot be done as things stand.
+        '411':
+          $ref: '#/components/responses/NoLength'
+        '413':
+          $ref: '#/components/responses/TooLarge'
+        '415':
+          $ref: '#/components/responses/WrongType'
+        '429':
+          $ref: '#/components/responses/RateLimited'
+        '503':
+          $ref: '#/components/responses/Unavailable'
   /api/v1/portfolio/:
     get:
       operationId: portfolio_retrieve
@@ -2781,6 +3359,19 @@ paths:
           type: string
           format: date-time
         description: What you see of the point has changed, at or after this.
+      - in: query
+        name: mode
+        schema:
+          enum:
+          - legacy
+          - mhhs
+          type: string
+          minLength: 1
+        description: |-
+          How the point is settled on the day.
+
+          * `legacy` - legacy
+          * `mhhs` - mhhs
       - in: query
         name: 'on'
         schema:
@@ -2801,6 +3392,8 @@ paths:
           - data_aggregator
           - data_collector
           - meter_operator
+          - data_service
+          - smdr
           type: string
           minLength: 1
         description: |-
@@ -2810,6 +3403,8 @@ paths:
           * `data_aggregator` - data_aggregator
           * `data_collector` - data_collector
           * `meter_operator` - meter_operator
+          * `data_service` - data_service
+          * `smdr` - smdr
       - in: query
         name: status
         schema:
@@ -3648,6 +4243,36 @@ components:
       - points
       - received_at
       - stage
+    BulkExport:
+      type: object
+      properties:
+        day:
+          type: string
+          format: date
+          description: On which its export points were asked for.
+        agreed_at:
+          type: string
+          format: date-time
+          nullable: true
+          description: When dates were recorded.
+        decide_by:
+          type: string
+          format: date
+          nullable: true
+        create_by:
+          type: string
+          format: date
+          nullable: true
+        register_by:
+          type: string
+          format: date
+          nullable: true
+      required:
+      - agreed_at
+      - create_by
+      - day
+      - decide_by
+      - register_by
     Calendar:
       type: object
       properties:
@@ -3892,6 +4517,10 @@ components:
           type: string
           nullable: true
           description: 'SMETS Version: up to 8 characters.'
+        awaits_agents:
+          type: string
+          nullable: true
+          description: 'Awaits its MHHS agents: Y (yes) or N (no).'
         gsp_group:
           type: string
           nullable: true
@@ -4011,7 +4640,8 @@ components:
         meter_operator_type:
           type: string
           nullable: true
-          description: 'Meter Operator Type: H (half hourly) or N (non half hourly).'
+          description: 'Meter Operator Type: H (half hourly) or N (non half hourly)
+            or S (smart) or T (advanced) or 3 (unmetered).'
         meter_operator_from:
           type: string
           format: date
@@ -4035,18 +4665,79 @@ components:
           format: date
           nullable: true
           description: The date of ihd_status, if not from_date.
+        settlement_mode:
+          type: string
+          nullable: true
+          description: 'Settlement mode: M (MHHS) or L (legacy).'
+        settlement_mode_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of settlement_mode, if not from_date.
+        connection_type:
+          type: string
+          nullable: true
+          description: 'Connection Type: W (whole current) or L (low voltage, current
+            transformer) or H (high voltage, current transformer) or E (extra high
+            voltage, current transformer) or U (unmetered).'
+        connection_type_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of connection_type, if not from_date.
+        market_segment:
+          type: string
+          nullable: true
+          description: 'Market Segment: S (smart) or A (advanced) or U (unmetered).'
+        market_segment_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of market_segment, if not from_date.
+        domestic_premises:
+          type: string
+          nullable: true
+          description: 'Domestic premises: Y (yes) or N (no).'
+        domestic_premises_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of domestic_premises, if not from_date.
+        data_service:
+          type: string
+          nullable: true
+          description: 'Data Service: a participant id of four characters.'
+        data_service_type:
+          type: string
+          nullable: true
+          description: 'Data Service Type: N (smart) or O (advanced) or Q (unmetered).'
+        data_service_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of data_service, if not from_date.
+        smdr:
+          type: string
+          nullable: true
+          description: 'Smart Meter Data Retriever: a participant id of four characters.'
+        smdr_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of smdr, if not from_date.
         action:
           type: string
           nullable: true
           description: 'For the distributor. Default: change. One of create, change,
-            disconnect, reconnect.'
-          pattern: ^(create|change|disconnect|reconnect)$
+            disconnect, reconnect, migrate, reverse-migrate.'
+          pattern: ^(create|change|disconnect|reconnect|migrate|reverse-migrate)$
         cause:
           type: string
           nullable: true
           description: 'For the distributor: to create, connection, agreement, decision,
             cmrs; to change, notified, paf; to disconnect, dcusa, not-needed, decision,
-            cmrs; to reconnect, error. Default: the first.'
+            cmrs; to reconnect, error; to migrate, migration; to reverse-migrate,
+            migration. Default: the first.'
         cause_date:
           type: string
           format: date
@@ -4191,6 +4882,10 @@ components:
           type: string
           nullable: true
           description: 'SMETS Version: up to 8 characters.'
+        awaits_agents:
+          type: string
+          nullable: true
+          description: 'Awaits its MHHS agents: Y (yes) or N (no).'
         gsp_group:
           type: string
           nullable: true
@@ -4310,7 +5005,8 @@ components:
         meter_operator_type:
           type: string
           nullable: true
-          description: 'Meter Operator Type: H (half hourly) or N (non half hourly).'
+          description: 'Meter Operator Type: H (half hourly) or N (non half hourly)
+            or S (smart) or T (advanced) or 3 (unmetered).'
         meter_operator_from:
           type: string
           format: date
@@ -4334,12 +5030,73 @@ components:
           format: date
           nullable: true
           description: The date of ihd_status, if not from_date.
+        settlement_mode:
+          type: string
+          nullable: true
+          description: 'Settlement mode: M (MHHS) or L (legacy).'
+        settlement_mode_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of settlement_mode, if not from_date.
+        connection_type:
+          type: string
+          nullable: true
+          description: 'Connection Type: W (whole current) or L (low voltage, current
+            transformer) or H (high voltage, current transformer) or E (extra high
+            voltage, current transformer) or U (unmetered).'
+        connection_type_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of connection_type, if not from_date.
+        market_segment:
+          type: string
+          nullable: true
+          description: 'Market Segment: S (smart) or A (advanced) or U (unmetered).'
+        market_segment_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of market_segment, if not from_date.
+        domestic_premises:
+          type: string
+          nullable: true
+          description: 'Domestic premises: Y (yes) or N (no).'
+        domestic_premises_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of domestic_premises, if not from_date.
+        data_service:
+          type: string
+          nullable: true
+          description: 'Data Service: a participant id of four characters.'
+        data_service_type:
+          type: string
+          nullable: true
+          description: 'Data Service Type: N (smart) or O (advanced) or Q (unmetered).'
+        data_service_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of data_service, if not from_date.
+        smdr:
+          type: string
+          nullable: true
+          description: 'Smart Meter Data Retriever: a participant id of four characters.'
+        smdr_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of smdr, if not from_date.
         cause:
           type: string
           nullable: true
           description: 'For the distributor: to create, connection, agreement, decision,
             cmrs; to change, notified, paf; to disconnect, dcusa, not-needed, decision,
-            cmrs; to reconnect, error. Default: the first.'
+            cmrs; to reconnect, error; to migrate, migration; to reverse-migrate,
+            migration. Default: the first.'
         cause_date:
           type: string
           format: date
@@ -4414,13 +5171,15 @@ components:
           type: string
           format: date
           nullable: true
-          description: When it takes effect, or the Disconnection Date.
+          description: 'When it takes effect: the Disconnection Date, or the first
+            day in the new mode.'
         cause:
           type: string
           nullable: true
           description: 'For the distributor: to create, connection, agreement, decision,
             cmrs; to change, notified, paf; to disconnect, dcusa, not-needed, decision,
-            cmrs; to reconnect, error. Default: the first.'
+            cmrs; to reconnect, error; to migrate, migration; to reverse-migrate,
+            migration. Default: the first.'
         cause_date:
           type: string
           format: date
@@ -4539,6 +5298,10 @@ components:
           type: string
           nullable: true
           description: 'Primary MPAN: an MPAN core.'
+        awaits_agents:
+          type: string
+          nullable: true
+          description: 'Awaits its MHHS agents: Y (yes) or N (no).'
         gsp_group:
           type: string
           nullable: true
@@ -4658,7 +5421,8 @@ components:
         meter_operator_type:
           type: string
           nullable: true
-          description: 'Meter Operator Type: H (half hourly) or N (non half hourly).'
+          description: 'Meter Operator Type: H (half hourly) or N (non half hourly)
+            or S (smart) or T (advanced) or 3 (unmetered).'
         meter_operator_from:
           type: string
           format: date
@@ -4682,6 +5446,66 @@ components:
           format: date
           nullable: true
           description: The date of ihd_status, if not from_date.
+        settlement_mode:
+          type: string
+          nullable: true
+          description: 'Settlement mode: M (MHHS) or L (legacy).'
+        settlement_mode_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of settlement_mode, if not from_date.
+        connection_type:
+          type: string
+          nullable: true
+          description: 'Connection Type: W (whole current) or L (low voltage, current
+            transformer) or H (high voltage, current transformer) or E (extra high
+            voltage, current transformer) or U (unmetered).'
+        connection_type_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of connection_type, if not from_date.
+        market_segment:
+          type: string
+          nullable: true
+          description: 'Market Segment: S (smart) or A (advanced) or U (unmetered).'
+        market_segment_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of market_segment, if not from_date.
+        domestic_premises:
+          type: string
+          nullable: true
+          description: 'Domestic premises: Y (yes) or N (no).'
+        domestic_premises_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of domestic_premises, if not from_date.
+        data_service:
+          type: string
+          nullable: true
+          description: 'Data Service: a participant id of four characters.'
+        data_service_type:
+          type: string
+          nullable: true
+          description: 'Data Service Type: N (smart) or O (advanced) or Q (unmetered).'
+        data_service_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of data_service, if not from_date.
+        smdr:
+          type: string
+          nullable: true
+          description: 'Smart Meter Data Retriever: a participant id of four characters.'
+        smdr_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of smdr, if not from_date.
       additionalProperties: false
     Count:
       type: object
@@ -5072,13 +5896,15 @@ components:
           type: string
           format: date
           nullable: true
-          description: When it takes effect, or the Disconnection Date.
+          description: 'When it takes effect: the Disconnection Date, or the first
+            day in the new mode.'
         cause:
           type: string
           nullable: true
           description: 'For the distributor: to create, connection, agreement, decision,
             cmrs; to change, notified, paf; to disconnect, dcusa, not-needed, decision,
-            cmrs; to reconnect, error. Default: the first.'
+            cmrs; to reconnect, error; to migrate, migration; to reverse-migrate,
+            migration. Default: the first.'
         cause_date:
           type: string
           format: date
@@ -5197,6 +6023,10 @@ components:
           type: string
           nullable: true
           description: 'Primary MPAN: an MPAN core.'
+        awaits_agents:
+          type: string
+          nullable: true
+          description: 'Awaits its MHHS agents: Y (yes) or N (no).'
         gsp_group:
           type: string
           nullable: true
@@ -5316,7 +6146,8 @@ components:
         meter_operator_type:
           type: string
           nullable: true
-          description: 'Meter Operator Type: H (half hourly) or N (non half hourly).'
+          description: 'Meter Operator Type: H (half hourly) or N (non half hourly)
+            or S (smart) or T (advanced) or 3 (unmetered).'
         meter_operator_from:
           type: string
           format: date
@@ -5340,6 +6171,66 @@ components:
           format: date
           nullable: true
           description: The date of ihd_status, if not from_date.
+        settlement_mode:
+          type: string
+          nullable: true
+          description: 'Settlement mode: M (MHHS) or L (legacy).'
+        settlement_mode_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of settlement_mode, if not from_date.
+        connection_type:
+          type: string
+          nullable: true
+          description: 'Connection Type: W (whole current) or L (low voltage, current
+            transformer) or H (high voltage, current transformer) or E (extra high
+            voltage, current transformer) or U (unmetered).'
+        connection_type_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of connection_type, if not from_date.
+        market_segment:
+          type: string
+          nullable: true
+          description: 'Market Segment: S (smart) or A (advanced) or U (unmetered).'
+        market_segment_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of market_segment, if not from_date.
+        domestic_premises:
+          type: string
+          nullable: true
+          description: 'Domestic premises: Y (yes) or N (no).'
+        domestic_premises_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of domestic_premises, if not from_date.
+        data_service:
+          type: string
+          nullable: true
+          description: 'Data Service: a participant id of four characters.'
+        data_service_type:
+          type: string
+          nullable: true
+          description: 'Data Service Type: N (smart) or O (advanced) or Q (unmetered).'
+        data_service_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of data_service, if not from_date.
+        smdr:
+          type: string
+          nullable: true
+          description: 'Smart Meter Data Retriever: a participant id of four characters.'
+        smdr_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of smdr, if not from_date.
       additionalProperties: false
     DryRun:
       type: object
@@ -5644,6 +6535,61 @@ components:
           type: string
           nullable: true
           description: Primary MPAN
+        settlement_mode:
+          type: string
+          nullable: true
+          description: Settlement mode
+        settlement_mode_from:
+          type: string
+          format: date
+          nullable: true
+        connection_type:
+          type: string
+          nullable: true
+          description: Connection Type
+        connection_type_from:
+          type: string
+          format: date
+          nullable: true
+        market_segment:
+          type: string
+          nullable: true
+          description: Market Segment
+        market_segment_from:
+          type: string
+          format: date
+          nullable: true
+        domestic_premises:
+          type: string
+          nullable: true
+          description: Domestic premises
+        domestic_premises_from:
+          type: string
+          format: date
+          nullable: true
+        data_service:
+          type: string
+          nullable: true
+          description: Data Service
+        data_service_type:
+          type: string
+          nullable: true
+        data_service_from:
+          type: string
+          format: date
+          nullable: true
+        smdr:
+          type: string
+          nullable: true
+          description: Smart Meter Data Retriever
+        smdr_from:
+          type: string
+          format: date
+          nullable: true
+        awaits_agents:
+          type: string
+          nullable: true
+          description: Awaits its MHHS agents
         last_day:
           type: string
           format: date
@@ -6184,6 +7130,22 @@ components:
           format: date
           nullable: true
           description: Asset provider from
+        location:
+          type: string
+          nullable: true
+          description: Meter location
+        make_and_type:
+          type: string
+          nullable: true
+          description: Make and type
+        esme_id:
+          type: string
+          nullable: true
+          description: Smart meter's id
+        digits:
+          type: string
+          nullable: true
+          description: Digits displayed
     MeterDetailsInBatch:
       type: object
       description: One instruction.
@@ -6508,6 +7470,61 @@ components:
           type: string
           nullable: true
           description: Primary MPAN
+        settlement_mode:
+          type: string
+          nullable: true
+          description: Settlement mode
+        settlement_mode_from:
+          type: string
+          format: date
+          nullable: true
+        connection_type:
+          type: string
+          nullable: true
+          description: Connection Type
+        connection_type_from:
+          type: string
+          format: date
+          nullable: true
+        market_segment:
+          type: string
+          nullable: true
+          description: Market Segment
+        market_segment_from:
+          type: string
+          format: date
+          nullable: true
+        domestic_premises:
+          type: string
+          nullable: true
+          description: Domestic premises
+        domestic_premises_from:
+          type: string
+          format: date
+          nullable: true
+        data_service:
+          type: string
+          nullable: true
+          description: Data Service
+        data_service_type:
+          type: string
+          nullable: true
+        data_service_from:
+          type: string
+          format: date
+          nullable: true
+        smdr:
+          type: string
+          nullable: true
+          description: Smart Meter Data Retriever
+        smdr_from:
+          type: string
+          format: date
+          nullable: true
+        awaits_agents:
+          type: string
+          nullable: true
+          description: Awaits its MHHS agents
     MeteringPoints:
       type: object
       properties:
@@ -6532,6 +7549,361 @@ components:
             $ref: '#/components/schemas/Meter'
       required:
       - results
+    MigrationInstruction:
+      type: object
+      description: One instruction.
+      properties:
+        mpan:
+          type: string
+          nullable: true
+          description: The point. A new one may leave it to the service.
+        number:
+          type: integer
+          maximum: 999999999999
+          minimum: 0
+          format: int64
+          nullable: true
+          description: 'Your own number for the instruction. Default: its place.'
+        from_date:
+          type: string
+          format: date
+          nullable: true
+          description: 'When it takes effect: the Disconnection Date, or the first
+            day in the new mode.'
+        cause:
+          type: string
+          nullable: true
+          description: 'For the distributor: to create, connection, agreement, decision,
+            cmrs; to change, notified, paf; to disconnect, dcusa, not-needed, decision,
+            cmrs; to reconnect, error; to migrate, migration; to reverse-migrate,
+            migration. Default: the first.'
+        cause_date:
+          type: string
+          format: date
+          nullable: true
+          description: When the works finished, or the distributor heard or decided.
+        cmrs_start_date:
+          type: string
+          format: date
+          nullable: true
+          description: For a transfer to CMRS, its first day there.
+        address_1:
+          type: string
+          nullable: true
+          description: 'Address line 1: up to 40 characters.'
+        address_2:
+          type: string
+          nullable: true
+          description: 'Address line 2: up to 40 characters.'
+        address_3:
+          type: string
+          nullable: true
+          description: 'Address line 3: up to 40 characters.'
+        address_4:
+          type: string
+          nullable: true
+          description: 'Address line 4: up to 40 characters.'
+        address_5:
+          type: string
+          nullable: true
+          description: 'Address line 5: up to 40 characters.'
+        address_6:
+          type: string
+          nullable: true
+          description: 'Address line 6: up to 40 characters.'
+        address_7:
+          type: string
+          nullable: true
+          description: 'Address line 7: up to 40 characters.'
+        address_8:
+          type: string
+          nullable: true
+          description: 'Address line 8: up to 40 characters.'
+        address_9:
+          type: string
+          nullable: true
+          description: 'Address line 9: up to 40 characters.'
+        postcode:
+          type: string
+          nullable: true
+          description: 'Postcode: a postcode.'
+        uprn:
+          type: string
+          nullable: true
+          description: 'UPRN: up to 12 digits.'
+        trading_1998:
+          type: string
+          nullable: true
+          description: '1998 Trading Arrangement Indicator: Y (yes) or N (no).'
+        metered:
+          type: string
+          nullable: true
+          description: 'Metered Indicator: Y (metered) or N (unmetered).'
+        ers_id:
+          type: string
+          nullable: true
+          description: 'ERS Metering System Id: up to 20 characters.'
+        disconnection_date:
+          type: string
+          format: date
+          nullable: true
+          description: 'Disconnection Date: a date.'
+        disconnection_cause:
+          type: string
+          nullable: true
+          description: 'Cause of disconnection: dcusa (Disconnection under DCUSA)
+            or not-needed (An additional point that is not needed) or decision (The
+            distributor''s own decision) or cmrs (Transfer to CMRS).'
+        deregistration_date:
+          type: string
+          format: date
+          nullable: true
+          description: 'De-registration notice received: a date.'
+        metered_changed:
+          type: string
+          nullable: true
+          description: 'Metered Indicator has had its one change: Y (yes) or N (no).'
+        shared_main_mpan:
+          type: string
+          nullable: true
+          description: 'Main point of a shared meter: an MPAN core.'
+        exempt_generation:
+          type: string
+          nullable: true
+          description: 'Exemptable Generating Plant with export in CMRS: Y (yes) or
+            N (no).'
+        mhhs_from:
+          type: string
+          format: date
+          nullable: true
+          description: 'MHHS from: a date.'
+        green_deal_start_date:
+          type: string
+          format: date
+          nullable: true
+          description: 'Green Deal start: a date.'
+        green_deal_end_date:
+          type: string
+          format: date
+          nullable: true
+          description: 'Green Deal end: a date.'
+        smets_version:
+          type: string
+          nullable: true
+          description: 'SMETS Version: up to 8 characters.'
+        primary_mpan:
+          type: string
+          nullable: true
+          description: 'Primary MPAN: an MPAN core.'
+        awaits_agents:
+          type: string
+          nullable: true
+          description: 'Awaits its MHHS agents: Y (yes) or N (no).'
+        gsp_group:
+          type: string
+          nullable: true
+          description: 'GSP Group: a GSP Group id such as _H.'
+        gsp_group_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of gsp_group, if not from_date.
+        llfc:
+          type: string
+          nullable: true
+          description: 'Line Loss Factor Class: up to three letters or digits, other
+            than 0.'
+        llfc_is_default:
+          type: string
+          nullable: true
+          description: 'LLFC is a default: Y (yes) or N (no).'
+        llfc_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of llfc, if not from_date.
+        energy_flow:
+          type: string
+          nullable: true
+          description: 'Energy Flow: I (import) or E (export).'
+        energy_flow_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of energy_flow, if not from_date.
+        dcc_service_flag:
+          type: string
+          nullable: true
+          description: 'DCC Service Flag: a code of one letter.'
+        dcc_service_flag_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of dcc_service_flag, if not from_date.
+        energisation_status:
+          type: string
+          nullable: true
+          description: 'Energisation Status: a code of one letter.'
+        energisation_status_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of energisation_status, if not from_date.
+        measurement_class:
+          type: string
+          nullable: true
+          description: 'Measurement Class: a code of one letter.'
+        measurement_class_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of measurement_class, if not from_date.
+        mtc:
+          type: string
+          nullable: true
+          description: 'Meter Timeswitch Code: a code of up to three digits.'
+        mtc_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of mtc, if not from_date.
+        profile_class:
+          type: string
+          nullable: true
+          description: 'Profile Class: a code of up to two digits.'
+        profile_class_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of profile_class, if not from_date.
+        ssc:
+          type: string
+          nullable: true
+          description: 'Standard Settlement Configuration: a code of up to four digits.'
+        ssc_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of ssc, if not from_date.
+        data_aggregator:
+          type: string
+          nullable: true
+          description: 'Data Aggregator: a participant id of four characters.'
+        data_aggregator_type:
+          type: string
+          nullable: true
+          description: 'Data Aggregator Type: H (half hourly) or N (non half hourly).'
+        data_aggregator_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of data_aggregator, if not from_date.
+        data_collector:
+          type: string
+          nullable: true
+          description: 'Data Collector: a participant id of four characters.'
+        data_collector_type:
+          type: string
+          nullable: true
+          description: 'Data Collector Type: H (half hourly) or N (non half hourly).'
+        data_collector_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of data_collector, if not from_date.
+        meter_operator:
+          type: string
+          nullable: true
+          description: 'Meter Operator: a participant id of four characters.'
+        meter_operator_type:
+          type: string
+          nullable: true
+          description: 'Meter Operator Type: H (half hourly) or N (non half hourly)
+            or S (smart) or T (advanced) or 3 (unmetered).'
+        meter_operator_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of meter_operator, if not from_date.
+        smso:
+          type: string
+          nullable: true
+          description: 'Smart Metering System Operator: a participant id of four characters.'
+        smso_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of smso, if not from_date.
+        ihd_status:
+          type: string
+          nullable: true
+          description: 'In-Home Display Install Status: a code of one letter.'
+        ihd_status_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of ihd_status, if not from_date.
+        settlement_mode:
+          type: string
+          nullable: true
+          description: 'Settlement mode: M (MHHS) or L (legacy).'
+        settlement_mode_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of settlement_mode, if not from_date.
+        connection_type:
+          type: string
+          nullable: true
+          description: 'Connection Type: W (whole current) or L (low voltage, current
+            transformer) or H (high voltage, current transformer) or E (extra high
+            voltage, current transformer) or U (unmetered).'
+        connection_type_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of connection_type, if not from_date.
+        market_segment:
+          type: string
+          nullable: true
+          description: 'Market Segment: S (smart) or A (advanced) or U (unmetered).'
+        market_segment_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of market_segment, if not from_date.
+        domestic_premises:
+          type: string
+          nullable: true
+          description: 'Domestic premises: Y (yes) or N (no).'
+        domestic_premises_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of domestic_premises, if not from_date.
+        data_service:
+          type: string
+          nullable: true
+          description: 'Data Service: a participant id of four characters.'
+        data_service_type:
+          type: string
+          nullable: true
+          description: 'Data Service Type: N (smart) or O (advanced) or Q (unmetered).'
+        data_service_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of data_service, if not from_date.
+        smdr:
+          type: string
+          nullable: true
+          description: 'Smart Meter Data Retriever: a participant id of four characters.'
+        smdr_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of smdr, if not from_date.
+      additionalProperties: false
     Miss:
       type: object
       properties:
@@ -6594,6 +7966,81 @@ components:
       - first_day
       - last_day
       - points
+      additionalProperties: false
+    NewPointRequest:
+      type: object
+      description: An unknown field is an error, and is reported with all the others.
+        It may be nested.
+      properties:
+        kind:
+          $ref: '#/components/schemas/PointRequestKindEnum'
+        reference:
+          type: string
+          nullable: true
+          description: Your own, of up to 60 characters. No two of yours may share
+            one.
+        import_mpan:
+          type: string
+          nullable: true
+          description: 'For a related or export point: the import point, which gives
+            the address.'
+        address_1:
+          type: string
+          nullable: true
+          description: For an import point, which needs at least one line.
+        address_2:
+          type: string
+          nullable: true
+        address_3:
+          type: string
+          nullable: true
+        address_4:
+          type: string
+          nullable: true
+        address_5:
+          type: string
+          nullable: true
+        address_6:
+          type: string
+          nullable: true
+        address_7:
+          type: string
+          nullable: true
+        address_8:
+          type: string
+          nullable: true
+        address_9:
+          type: string
+          nullable: true
+        postcode:
+          type: string
+          nullable: true
+          description: For an import point.
+        uprn:
+          type: string
+          nullable: true
+        reason:
+          type: string
+          nullable: true
+          description: Why the point is needed. An import request must say.
+        microgeneration:
+          type: string
+          nullable: true
+          description: 'For an export point: its type, such as solar PV.'
+        serial_number:
+          type: string
+          nullable: true
+          description: Of an export meter that is fitted.
+        installation_date:
+          type: string
+          nullable: true
+          description: Of an export meter that is fitted.
+        estimated_installation_date:
+          type: string
+          nullable: true
+          description: Of an export meter that is not yet fitted.
+      required:
+      - kind
       additionalProperties: false
     NotChecked:
       type: object
@@ -6804,6 +8251,25 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Outcome'
+    PaginatedPointRequestList:
+      type: object
+      required:
+      - results
+      properties:
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?cursor=cD00ODY%3D"
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?cursor=cj0xJnA9NDg3
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/PointRequest'
     PaginatedReportList:
       type: object
       required:
@@ -6915,6 +8381,277 @@ components:
       - id
       - notice_given_at
       - starts_at
+    PointRequest:
+      type: object
+      properties:
+        id:
+          type: integer
+          nullable: true
+          description: Null in the dry run of a new one.
+        kind:
+          $ref: '#/components/schemas/PointRequestKindEnum'
+        reference:
+          type: string
+        route:
+          $ref: '#/components/schemas/PointRequestRouteEnum'
+        received_at:
+          type: string
+          format: date-time
+        stage:
+          $ref: '#/components/schemas/PointRequestStageEnum'
+        summary:
+          type: string
+        message:
+          type: string
+          description: What is missing, or why the request ended.
+        mpan:
+          type: string
+          nullable: true
+          description: The new point, or the one that exists.
+        decide_by:
+          type: string
+          format: date
+        create_by:
+          type: string
+          format: date
+          nullable: true
+        register_by:
+          type: string
+          format: date
+          nullable: true
+          description: Your last day to ask CSS.
+        may_disconnect_from:
+          type: string
+          format: date
+          nullable: true
+        overdue:
+          type: boolean
+          description: The clock that now runs is past its date.
+        related:
+          type: boolean
+          nullable: true
+          description: 'Once a related point is yours: whether you have linked it.'
+        bulk:
+          allOf:
+          - $ref: '#/components/schemas/BulkExport'
+          nullable: true
+        import_mpan:
+          type: string
+          nullable: true
+        address:
+          type: object
+          additionalProperties:
+            type: string
+          nullable: true
+          description: Null if it would come from a point that you do not supply.
+        reason:
+          type: string
+        microgeneration:
+          type: string
+        serial_number:
+          type: string
+        installation_date:
+          type: string
+          format: date
+          nullable: true
+        estimated_installation_date:
+          type: string
+          format: date
+          nullable: true
+        steps:
+          type: array
+          items:
+            $ref: '#/components/schemas/PointRequestStep'
+      required:
+      - address
+      - bulk
+      - create_by
+      - decide_by
+      - estimated_installation_date
+      - id
+      - import_mpan
+      - installation_date
+      - kind
+      - may_disconnect_from
+      - message
+      - microgeneration
+      - mpan
+      - overdue
+      - reason
+      - received_at
+      - reference
+      - register_by
+      - related
+      - route
+      - serial_number
+      - stage
+      - steps
+      - summary
+    PointRequestAnswer:
+      type: object
+      description: An unknown field is an error, and is reported with all the others.
+        It may be nested.
+      properties:
+        answer:
+          type: string
+          maxLength: 2000
+        import_mpan:
+          type: string
+          nullable: true
+          description: 'For a related or export point: the import point, which gives
+            the address.'
+        address_1:
+          type: string
+          nullable: true
+          description: For an import point, which needs at least one line.
+        address_2:
+          type: string
+          nullable: true
+        address_3:
+          type: string
+          nullable: true
+        address_4:
+          type: string
+          nullable: true
+        address_5:
+          type: string
+          nullable: true
+        address_6:
+          type: string
+          nullable: true
+        address_7:
+          type: string
+          nullable: true
+        address_8:
+          type: string
+          nullable: true
+        address_9:
+          type: string
+          nullable: true
+        postcode:
+          type: string
+          nullable: true
+          description: For an import point.
+        uprn:
+          type: string
+          nullable: true
+        reason:
+          type: string
+          nullable: true
+          description: Why the point is needed. An import request must say.
+        microgeneration:
+          type: string
+          nullable: true
+          description: 'For an export point: its type, such as solar PV.'
+        serial_number:
+          type: string
+          nullable: true
+          description: Of an export meter that is fitted.
+        installation_date:
+          type: string
+          nullable: true
+          description: Of an export meter that is fitted.
+        estimated_installation_date:
+          type: string
+          nullable: true
+          description: Of an export meter that is not yet fitted.
+      required:
+      - answer
+      additionalProperties: false
+    PointRequestEventEnum:
+      enum:
+      - received
+      - made-bulk
+      - dates-agreed
+      - information-needed
+      - answered
+      - accepted
+      - created
+      - registered
+      - already-exists
+      - rejected
+      - withdrawn
+      - disconnected
+      type: string
+      description: |-
+        * `received` - Received
+        * `made-bulk` - Became part of a bulk request
+        * `dates-agreed` - Dates agreed
+        * `information-needed` - Information needed
+        * `answered` - Answered
+        * `accepted` - Accepted
+        * `created` - Point created
+        * `registered` - Registration asked for
+        * `already-exists` - Already exists
+        * `rejected` - Rejected
+        * `withdrawn` - Withdrawn
+        * `disconnected` - Disconnected
+    PointRequestKindEnum:
+      enum:
+      - related
+      - import
+      - export
+      type: string
+      description: |-
+        * `related` - Related
+        * `import` - Import
+        * `export` - Export
+    PointRequestRouteEnum:
+      enum:
+      - API
+      - SDES
+      type: string
+      description: |-
+        * `API` - API
+        * `SDES` - SDES
+    PointRequestStageEnum:
+      enum:
+      - received
+      - information-needed
+      - accepted
+      - created
+      - registered
+      - already-exists
+      - rejected
+      - withdrawn
+      - disconnected
+      type: string
+      description: |-
+        * `received` - To decide
+        * `information-needed` - Information needed
+        * `accepted` - To create
+        * `created` - To register
+        * `registered` - Registered
+        * `already-exists` - Already exists
+        * `rejected` - Rejected
+        * `withdrawn` - Withdrawn
+        * `disconnected` - Disconnected
+    PointRequestStep:
+      type: object
+      description: Without staff's names and notes.
+      properties:
+        event:
+          $ref: '#/components/schemas/PointRequestEventEnum'
+        happened_at:
+          type: string
+          format: date-time
+        text:
+          type: string
+      required:
+      - event
+      - happened_at
+      - text
+    PointRequestWithdrawal:
+      type: object
+      description: An unknown field is an error, and is reported with all the others.
+        It may be nested.
+      properties:
+        reason:
+          type: string
+          maxLength: 2000
+      required:
+      - reason
+      additionalProperties: false
     Problem:
       type: object
       description: RFC 9457.
@@ -6938,6 +8675,77 @@ components:
       - detail
       - status
       - title
+    ProposedAppointment:
+      type: object
+      properties:
+        service:
+          type: string
+          description: 'One of: meter_operator, data_service.'
+        provider:
+          type: string
+        provider_type:
+          type: string
+          description: Its Market Role Code.
+        from_date:
+          type: string
+          format: date
+        scenario:
+          type: string
+          description: 'One of: COS, CSP, USP, SEG, MCA, MCS, ALG.'
+        supplier:
+          type: string
+        stage:
+          type: string
+          description: 'One of: proposed, accepted, firm, rejected, lapsed.'
+        answer:
+          type: string
+          nullable: true
+          description: The provider's, or why it lapsed.
+        lapses_on:
+          type: string
+          format: date
+          nullable: true
+          description: Null once it is closed.
+        smdr:
+          type: string
+          nullable: true
+        contract:
+          type: string
+          nullable: true
+        correlation:
+          type: string
+          nullable: true
+          description: Its id on the DIP.
+        asked_at:
+          type: string
+          format: date-time
+        changed_at:
+          type: string
+          format: date-time
+      required:
+      - answer
+      - asked_at
+      - changed_at
+      - contract
+      - correlation
+      - from_date
+      - lapses_on
+      - provider
+      - provider_type
+      - scenario
+      - service
+      - smdr
+      - stage
+      - supplier
+    ProposedAppointments:
+      type: object
+      properties:
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/ProposedAppointment'
+      required:
+      - results
     Reason:
       type: object
       properties:
@@ -6995,13 +8803,15 @@ components:
           type: string
           format: date
           nullable: true
-          description: When it takes effect, or the Disconnection Date.
+          description: 'When it takes effect: the Disconnection Date, or the first
+            day in the new mode.'
         cause:
           type: string
           nullable: true
           description: 'For the distributor: to create, connection, agreement, decision,
             cmrs; to change, notified, paf; to disconnect, dcusa, not-needed, decision,
-            cmrs; to reconnect, error. Default: the first.'
+            cmrs; to reconnect, error; to migrate, migration; to reverse-migrate,
+            migration. Default: the first.'
         cause_date:
           type: string
           format: date
@@ -7120,6 +8930,10 @@ components:
           type: string
           nullable: true
           description: 'Primary MPAN: an MPAN core.'
+        awaits_agents:
+          type: string
+          nullable: true
+          description: 'Awaits its MHHS agents: Y (yes) or N (no).'
         gsp_group:
           type: string
           nullable: true
@@ -7239,7 +9053,8 @@ components:
         meter_operator_type:
           type: string
           nullable: true
-          description: 'Meter Operator Type: H (half hourly) or N (non half hourly).'
+          description: 'Meter Operator Type: H (half hourly) or N (non half hourly)
+            or S (smart) or T (advanced) or 3 (unmetered).'
         meter_operator_from:
           type: string
           format: date
@@ -7263,6 +9078,66 @@ components:
           format: date
           nullable: true
           description: The date of ihd_status, if not from_date.
+        settlement_mode:
+          type: string
+          nullable: true
+          description: 'Settlement mode: M (MHHS) or L (legacy).'
+        settlement_mode_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of settlement_mode, if not from_date.
+        connection_type:
+          type: string
+          nullable: true
+          description: 'Connection Type: W (whole current) or L (low voltage, current
+            transformer) or H (high voltage, current transformer) or E (extra high
+            voltage, current transformer) or U (unmetered).'
+        connection_type_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of connection_type, if not from_date.
+        market_segment:
+          type: string
+          nullable: true
+          description: 'Market Segment: S (smart) or A (advanced) or U (unmetered).'
+        market_segment_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of market_segment, if not from_date.
+        domestic_premises:
+          type: string
+          nullable: true
+          description: 'Domestic premises: Y (yes) or N (no).'
+        domestic_premises_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of domestic_premises, if not from_date.
+        data_service:
+          type: string
+          nullable: true
+          description: 'Data Service: a participant id of four characters.'
+        data_service_type:
+          type: string
+          nullable: true
+          description: 'Data Service Type: N (smart) or O (advanced) or Q (unmetered).'
+        data_service_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of data_service, if not from_date.
+        smdr:
+          type: string
+          nullable: true
+          description: 'Smart Meter Data Retriever: a participant id of four characters.'
+        smdr_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of smdr, if not from_date.
       additionalProperties: false
     RefusalEnum:
       enum:
@@ -7720,6 +9595,361 @@ components:
           default: ''
           maxLength: 2000
       additionalProperties: false
+    ReverseMigrationInstruction:
+      type: object
+      description: One instruction.
+      properties:
+        mpan:
+          type: string
+          nullable: true
+          description: The point. A new one may leave it to the service.
+        number:
+          type: integer
+          maximum: 999999999999
+          minimum: 0
+          format: int64
+          nullable: true
+          description: 'Your own number for the instruction. Default: its place.'
+        from_date:
+          type: string
+          format: date
+          nullable: true
+          description: 'When it takes effect: the Disconnection Date, or the first
+            day in the new mode.'
+        cause:
+          type: string
+          nullable: true
+          description: 'For the distributor: to create, connection, agreement, decision,
+            cmrs; to change, notified, paf; to disconnect, dcusa, not-needed, decision,
+            cmrs; to reconnect, error; to migrate, migration; to reverse-migrate,
+            migration. Default: the first.'
+        cause_date:
+          type: string
+          format: date
+          nullable: true
+          description: When the works finished, or the distributor heard or decided.
+        cmrs_start_date:
+          type: string
+          format: date
+          nullable: true
+          description: For a transfer to CMRS, its first day there.
+        address_1:
+          type: string
+          nullable: true
+          description: 'Address line 1: up to 40 characters.'
+        address_2:
+          type: string
+          nullable: true
+          description: 'Address line 2: up to 40 characters.'
+        address_3:
+          type: string
+          nullable: true
+          description: 'Address line 3: up to 40 characters.'
+        address_4:
+          type: string
+          nullable: true
+          description: 'Address line 4: up to 40 characters.'
+        address_5:
+          type: string
+          nullable: true
+          description: 'Address line 5: up to 40 characters.'
+        address_6:
+          type: string
+          nullable: true
+          description: 'Address line 6: up to 40 characters.'
+        address_7:
+          type: string
+          nullable: true
+          description: 'Address line 7: up to 40 characters.'
+        address_8:
+          type: string
+          nullable: true
+          description: 'Address line 8: up to 40 characters.'
+        address_9:
+          type: string
+          nullable: true
+          description: 'Address line 9: up to 40 characters.'
+        postcode:
+          type: string
+          nullable: true
+          description: 'Postcode: a postcode.'
+        uprn:
+          type: string
+          nullable: true
+          description: 'UPRN: up to 12 digits.'
+        trading_1998:
+          type: string
+          nullable: true
+          description: '1998 Trading Arrangement Indicator: Y (yes) or N (no).'
+        metered:
+          type: string
+          nullable: true
+          description: 'Metered Indicator: Y (metered) or N (unmetered).'
+        ers_id:
+          type: string
+          nullable: true
+          description: 'ERS Metering System Id: up to 20 characters.'
+        disconnection_date:
+          type: string
+          format: date
+          nullable: true
+          description: 'Disconnection Date: a date.'
+        disconnection_cause:
+          type: string
+          nullable: true
+          description: 'Cause of disconnection: dcusa (Disconnection under DCUSA)
+            or not-needed (An additional point that is not needed) or decision (The
+            distributor''s own decision) or cmrs (Transfer to CMRS).'
+        deregistration_date:
+          type: string
+          format: date
+          nullable: true
+          description: 'De-registration notice received: a date.'
+        metered_changed:
+          type: string
+          nullable: true
+          description: 'Metered Indicator has had its one change: Y (yes) or N (no).'
+        shared_main_mpan:
+          type: string
+          nullable: true
+          description: 'Main point of a shared meter: an MPAN core.'
+        exempt_generation:
+          type: string
+          nullable: true
+          description: 'Exemptable Generating Plant with export in CMRS: Y (yes) or
+            N (no).'
+        mhhs_from:
+          type: string
+          format: date
+          nullable: true
+          description: 'MHHS from: a date.'
+        green_deal_start_date:
+          type: string
+          format: date
+          nullable: true
+          description: 'Green Deal start: a date.'
+        green_deal_end_date:
+          type: string
+          format: date
+          nullable: true
+          description: 'Green Deal end: a date.'
+        smets_version:
+          type: string
+          nullable: true
+          description: 'SMETS Version: up to 8 characters.'
+        primary_mpan:
+          type: string
+          nullable: true
+          description: 'Primary MPAN: an MPAN core.'
+        awaits_agents:
+          type: string
+          nullable: true
+          description: 'Awaits its MHHS agents: Y (yes) or N (no).'
+        gsp_group:
+          type: string
+          nullable: true
+          description: 'GSP Group: a GSP Group id such as _H.'
+        gsp_group_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of gsp_group, if not from_date.
+        llfc:
+          type: string
+          nullable: true
+          description: 'Line Loss Factor Class: up to three letters or digits, other
+            than 0.'
+        llfc_is_default:
+          type: string
+          nullable: true
+          description: 'LLFC is a default: Y (yes) or N (no).'
+        llfc_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of llfc, if not from_date.
+        energy_flow:
+          type: string
+          nullable: true
+          description: 'Energy Flow: I (import) or E (export).'
+        energy_flow_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of energy_flow, if not from_date.
+        dcc_service_flag:
+          type: string
+          nullable: true
+          description: 'DCC Service Flag: a code of one letter.'
+        dcc_service_flag_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of dcc_service_flag, if not from_date.
+        energisation_status:
+          type: string
+          nullable: true
+          description: 'Energisation Status: a code of one letter.'
+        energisation_status_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of energisation_status, if not from_date.
+        measurement_class:
+          type: string
+          nullable: true
+          description: 'Measurement Class: a code of one letter.'
+        measurement_class_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of measurement_class, if not from_date.
+        mtc:
+          type: string
+          nullable: true
+          description: 'Meter Timeswitch Code: a code of up to three digits.'
+        mtc_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of mtc, if not from_date.
+        profile_class:
+          type: string
+          nullable: true
+          description: 'Profile Class: a code of up to two digits.'
+        profile_class_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of profile_class, if not from_date.
+        ssc:
+          type: string
+          nullable: true
+          description: 'Standard Settlement Configuration: a code of up to four digits.'
+        ssc_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of ssc, if not from_date.
+        data_aggregator:
+          type: string
+          nullable: true
+          description: 'Data Aggregator: a participant id of four characters.'
+        data_aggregator_type:
+          type: string
+          nullable: true
+          description: 'Data Aggregator Type: H (half hourly) or N (non half hourly).'
+        data_aggregator_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of data_aggregator, if not from_date.
+        data_collector:
+          type: string
+          nullable: true
+          description: 'Data Collector: a participant id of four characters.'
+        data_collector_type:
+          type: string
+          nullable: true
+          description: 'Data Collector Type: H (half hourly) or N (non half hourly).'
+        data_collector_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of data_collector, if not from_date.
+        meter_operator:
+          type: string
+          nullable: true
+          description: 'Meter Operator: a participant id of four characters.'
+        meter_operator_type:
+          type: string
+          nullable: true
+          description: 'Meter Operator Type: H (half hourly) or N (non half hourly)
+            or S (smart) or T (advanced) or 3 (unmetered).'
+        meter_operator_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of meter_operator, if not from_date.
+        smso:
+          type: string
+          nullable: true
+          description: 'Smart Metering System Operator: a participant id of four characters.'
+        smso_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of smso, if not from_date.
+        ihd_status:
+          type: string
+          nullable: true
+          description: 'In-Home Display Install Status: a code of one letter.'
+        ihd_status_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of ihd_status, if not from_date.
+        settlement_mode:
+          type: string
+          nullable: true
+          description: 'Settlement mode: M (MHHS) or L (legacy).'
+        settlement_mode_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of settlement_mode, if not from_date.
+        connection_type:
+          type: string
+          nullable: true
+          description: 'Connection Type: W (whole current) or L (low voltage, current
+            transformer) or H (high voltage, current transformer) or E (extra high
+            voltage, current transformer) or U (unmetered).'
+        connection_type_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of connection_type, if not from_date.
+        market_segment:
+          type: string
+          nullable: true
+          description: 'Market Segment: S (smart) or A (advanced) or U (unmetered).'
+        market_segment_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of market_segment, if not from_date.
+        domestic_premises:
+          type: string
+          nullable: true
+          description: 'Domestic premises: Y (yes) or N (no).'
+        domestic_premises_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of domestic_premises, if not from_date.
+        data_service:
+          type: string
+          nullable: true
+          description: 'Data Service: a participant id of four characters.'
+        data_service_type:
+          type: string
+          nullable: true
+          description: 'Data Service Type: N (smart) or O (advanced) or Q (unmetered).'
+        data_service_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of data_service, if not from_date.
+        smdr:
+          type: string
+          nullable: true
+          description: 'Smart Meter Data Retriever: a participant id of four characters.'
+        smdr_from:
+          type: string
+          format: date
+          nullable: true
+          description: The date of smdr, if not from_date.
+      additionalProperties: false
     Rule:
       type: object
       properties:
@@ -7795,6 +10025,52 @@ components:
         * `resend` - Resend
         * `report` - Report to the Panel or BSCCo
         * `last-sequence` - Last sequence number
+    SmdrCheck:
+      type: object
+      properties:
+        smdr:
+          type: string
+        from_date:
+          type: string
+          format: date
+        data_service:
+          type: string
+          nullable: true
+        verdict:
+          type: string
+          description: 'One of: waiting, passed, failed, not-sent.'
+        reason:
+          type: string
+          nullable: true
+        asked_at:
+          type: string
+          format: date-time
+        answered_at:
+          type: string
+          format: date-time
+          nullable: true
+        waited_seconds:
+          type: integer
+          nullable: true
+          description: Until its answer, or so far. Null if it was not sent.
+      required:
+      - answered_at
+      - asked_at
+      - data_service
+      - from_date
+      - reason
+      - smdr
+      - verdict
+      - waited_seconds
+    SmdrChecks:
+      type: object
+      properties:
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/SmdrCheck'
+      required:
+      - results
     StageEnum:
       enum:
       - received
@@ -8191,6 +10467,8 @@ tags:
   description: Collect what was sent to you.
 - name: Requests
   description: Refreshes, Resends and bulk changes.
+- name: Additional points
+  description: Ask for a related, import or export point.
 - name: Reports
   description: Performance, money and extracts.
 - name: Reference
