@@ -2,7 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: install demo test lint bench docs
+SOURCE := smrs mdd registration refreshes reporting
+
+.PHONY: install compile demo test lint bench docs
 
 install: $(INSTALLED)
 
@@ -12,10 +14,14 @@ $(INSTALLED): pyproject.toml constraints.txt
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
 	@touch $@
 
-demo: install
+# Where Python is told to write no bytecode, every command would compile all the source again.
+compile: install
+	@$(BIN)/python -m compileall -q $(SOURCE) benchmarks
+
+demo: compile
 	$(BIN)/smrs demo $(if $(PORT),--port $(PORT))
 
-test: install
+test: compile
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: install
@@ -24,7 +30,7 @@ lint: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: install
+bench: compile
 	$(BIN)/python -m benchmarks $(if $(POINTS),--points $(POINTS)) $(if $(INSTRUCTIONS),--instructions $(INSTRUCTIONS)) $(ARGS)
 
 docs: install

@@ -101,6 +101,7 @@ def main() -> None:
         server.start()
         try:
             bench = Bench(Path(folder), server, args)
+            bench.install()
             report: dict[str, Any] = {
                 "machine": f"{os.cpu_count()} cores, {platform.machine()}",
                 "python": platform.python_version(),

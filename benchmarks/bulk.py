@@ -9,7 +9,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from benchmarks.harness import NOW, SMRS, Bench
+from benchmarks.harness import EMPTY, NOW, SMRS, Bench
 from registration.sandbox import traffic
 from registration.sandbox.population import Population
 
@@ -35,7 +35,7 @@ def measure(bench: Bench, size: int) -> dict[str, Any]:
         _write(bench, points, 2 + n, range(size + n * ORDINARY, size + (n + 1) * ORDINARY))
         for n in range(2 * TRIES)
     ]
-    with bench.copy("bulk", template="template0"):
+    with bench.copy("bulk", template=EMPTY):
         bench.fill(register)
         bench.run(SMRS, "settings", "set", "bulk_change_threshold", str(CHUNK), "--reason", "Bench")
         usual = [time_to_answer(bench, path) for path in ordinary[:TRIES]]

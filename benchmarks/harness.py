@@ -7,7 +7,6 @@ import socket
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -22,7 +21,16 @@ from smrs.site.postgres import PrivateServer
 from smrs.site.serving import WEB_OPTIONS
 
 NOW = datetime(2026, 6, 15, 9, tzinfo=UTC)
+EMPTY = "empty"
 SMRS = str(Path(sys.executable).with_name("smrs"))
+# A process's peak memory is never less than its parent's was, so a small parent starts each one.
+_METER = """
+import os, sys, time
+started = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
+print("", time.perf_counter() - started, usage.ru_maxrss, file=sys.stderr)
+sys.exit(bool(status))
+"""
 
 
 class Cost(NamedTuple):
@@ -109,15 +117,16 @@ class Bench:
             server.wait()
 
     def install(self) -> None:
-        """Make an empty sandbox."""
+        """Make the empty sandbox, `EMPTY`, that every other database starts as a copy of."""
+        self.sql(f"DROP DATABASE IF EXISTS {EMPTY}")
         market.write_release(self.folder / "mdd", "DEMO", "99")
-        self.run(SMRS, "init", "--mpid", "DEMO", "--distributor-id", "99", "--sandbox")
-        self.run(SMRS, "mdd", "load", self.folder / "mdd")
-        self._skip_survey(NOW)
+        with self.copy("installing", template="template0", keep_as=EMPTY):
+            self.run(SMRS, "init", "--mpid", "DEMO", "--distributor-id", "99", "--sandbox")
+            self.run(SMRS, "mdd", "load", self.folder / "mdd")
+            self._skip_survey(NOW)
 
     def fill(self, register: Path, *options: str | Path) -> Cost:
-        """Make a sandbox of a register file. Returns the cost of its import."""
-        self.install()
+        """Import a register file. Returns the cost."""
         return self.run(SMRS, "register", "import", register, *options)
 
     def _skip_survey(self, now: datetime) -> None:
@@ -135,14 +144,13 @@ class Bench:
 
     def run(self, *command: str | Path, out: Path | None = None) -> Cost:
         with (out or self.out).open("w") as printed, tempfile.TemporaryFile("w+") as errors:
-            started = time.perf_counter()
-            process = self.start(*command, stdout=printed, stderr=errors)
-            _, status, usage = os.wait4(process.pid, 0)
-            seconds, process.returncode = time.perf_counter() - started, status
+            meter = sys.executable, "-S", "-c", _METER
+            status = self.start(*meter, *command, stdout=printed, stderr=errors).wait()
+            errors.seek(0)
             if status:
-                errors.seek(0)
                 sys.exit(errors.read())
-        return Cost(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+            seconds, peak = map(float, errors.read().split()[-2:])
+        return Cost(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10))
 
     @contextmanager
     def copy(self, name: str, template: str = "", keep_as: str = "") -> Iterator[None]:

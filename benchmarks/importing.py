@@ -5,7 +5,7 @@ import sys
 
 from benchmarks import large
 from benchmarks.figures import Figure, figure, growth
-from benchmarks.harness import Bench, Cost
+from benchmarks.harness import EMPTY, Bench, Cost
 from benchmarks.registers import Register
 
 _TABLES = ("gateway_blob", "gateway_blobchunk", *large.TABLES)
@@ -14,9 +14,9 @@ _TABLES = ("gateway_blob", "gateway_blobchunk", *large.TABLES)
 def measure(bench: Bench, points: Register, runs: int) -> list[Figure]:
     """It has databases of its own, and is timed once."""
     points = points.part(bench.options.imported or points.size)
-    with bench.copy("imported", template="template0"):
+    with bench.copy("imported", template=EMPTY):
         tenth = _import(bench, points.part(points.size // 10))
-    with bench.copy("imported", template="template0"):
+    with bench.copy("imported", template=EMPTY):
         cost, recording = _import(bench, points), bench.folder / "recording"
         with recording.open("wb") as out:
             # Checked as they come, as the import's are: millions cannot wait for the commit.
@@ -24,8 +24,7 @@ def measure(bench: Bench, points: Register, runs: int) -> list[Figure]:
             for table in _TABLES:
                 bench.dump(table, path := bench.folder / f"{table}.copy", "imported")
                 pickle.dump((f"COPY {table} FROM STDIN", path), out)
-    with bench.copy("imported", template="template0"):
-        bench.install()
+    with bench.copy("imported", template=EMPTY):
         bench.settle()
         floor = bench.run(sys.executable, "-m", "benchmarks.floor", recording).seconds
         _check(bench, points)

@@ -6,7 +6,7 @@ The copies have all that an import gives, history included, but no aggregator's 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from benchmarks.harness import SMRS, Bench
+from benchmarks.harness import EMPTY, SMRS, Bench
 from benchmarks.registers import COPIES, Register
 
 DATABASE = "large"
@@ -38,7 +38,8 @@ def register(bench: Bench, points: Register, database: str = DATABASE) -> Iterat
     if not bench.sql(f"SELECT 1 FROM pg_database WHERE datname = '{built}'"):
         _build(bench, points, built)
     with bench.copy(database, template=built):
-        bench.run(SMRS, "init")  # One that was kept may be older than the program.
+        if bench.options.keep:
+            bench.run(SMRS, "init")  # It may be older than the program.
         bench.run(SMRS, "work")
         yield
 
@@ -48,7 +49,7 @@ def _build(bench: Bench, points: Register, name: str) -> None:
     points.original.write_register(rows)
     points.original.write_meters(meters)
     # It takes its name last, so that an interrupted build is never taken for a whole one.
-    with bench.copy("building", template="template0", keep_as=name):
+    with bench.copy("building", template=EMPTY, keep_as=name):
         bench.fill(rows, "--meters", meters)
         bench.run(SMRS, "parties", "admit", *_ADMITTED)
         bench.run(SMRS, "work")

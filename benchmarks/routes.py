@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from benchmarks import backlog, batch, bulk
-from benchmarks.harness import NOW, Bench
+from benchmarks.harness import EMPTY, NOW, Bench
 from benchmarks.registers import Register
 from registration.sandbox.population import Population
 
@@ -16,7 +16,7 @@ def measure(bench: Bench, register: Register, runs: int) -> dict[str, Any]:
     points.write_register(path := bench.folder / "register.csv")
     waiting = points.size // 4 if options.backlog is None else options.backlog
     flood = 2 * points.size if options.bulk is None else options.bulk
-    with bench.copy("plain", template="template0"):
+    with bench.copy("plain", template=EMPTY):
         bench.fill(path)
         return {
             "batch": batch.measure(bench, points, points.size // 5, runs),

@@ -51,7 +51,9 @@ def _time(bench: Bench, lane: Lane, count: int, workers: int) -> tuple[float, li
                 for file in files:
                     shutil.copy(file.path, inbox)
             process = running.enter_context(
-                bench.start(*_CELERY, *command, stderr=subprocess.DEVNULL)
+                bench.start(
+                    *_CELERY, *command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+                )
             )
             running.callback(process.terminate)
         limit = time.monotonic() + _PATIENCE

@@ -11,6 +11,7 @@ for name in [name for name in os.environ if name.startswith("SMRS_") and name !=
 for name in ("DATABASE_URL", "REDIS_URL"):
     os.environ.pop(name, None)
 os.environ["SMRS_HOME"] = tempfile.mkdtemp(prefix="smrs-test-")
+os.environ["SMRS_DATABASE_MEMORY_MB"] = "1024"  # Several servers run at once.
 atexit.register(shutil.rmtree, os.environ["SMRS_HOME"], ignore_errors=True)
 
 from smrs.site.settings import *  # noqa: E402, F403

@@ -6,6 +6,7 @@ type carries is provisional: see docs/flows.md.
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from functools import lru_cache
 
 from registration.notices import aggregator_view as groups
 from registration.notices.aggregator_view import Appointment, Lookback, Row, View
@@ -133,10 +134,14 @@ def _appointment_rows(appointments: Iterable[Appointment], since: date = date.mi
 
 
 def _records(rows: Iterable[Row], distributor: str) -> Iterator[str]:
-    for group, start, registration_start, *values in sorted(rows):
-        if registration_start:
-            yield _GROUPS[group].write(registration_start, start, *values)
-        elif group == groups.LLF:
-            yield _GROUPS[group].write(start, distributor, *values)
-        else:
-            yield _GROUPS[group].write(start, *values)
+    return (_record(row, distributor) for row in sorted(rows))
+
+
+@lru_cache(maxsize=50_000)  # Many points have the same value from the same day.
+def _record(row: Row, distributor: str) -> str:
+    group, start, registration_start, *values = row
+    if registration_start:
+        return _GROUPS[group].write(registration_start, start, *values)
+    if group == groups.LLF:
+        return _GROUPS[group].write(start, distributor, *values)
+    return _GROUPS[group].write(start, *values)

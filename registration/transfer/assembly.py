@@ -201,6 +201,8 @@ class Assembly:
     def _add_values(self, values: edits.Values, row: Row, supply: Registration | None) -> None:
         cells = row.values
         for name, item, from_column, is_suppliers in _DATED:
+            if not (name in cells or name in values or from_column in cells):
+                continue
             value, own_date, held = cells.get(name), cells.get(from_column), values.get(name, ())
             if name in items.PROFILE and not value and _is_half_hourly(cells):
                 own_date = None  # It may date the 00 of a half hourly bill.
@@ -215,6 +217,8 @@ class Assembly:
                     self.warnings.append((row.line, f"{from_column} moved to supply_start_date"))
                 start = max(start, supply.start)
                 last = last if last and last.start >= supply.start else None
+            if last and last.value == value and not (own_date or item.qualifier):
+                continue  # As most cells of a history do, it repeats the row before.
             new = Dated(
                 start,
                 value,

@@ -1,6 +1,6 @@
 """Loading a register, whole or not at all, and telling no party (BSCP501 2.10)."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -14,7 +14,7 @@ from registration.transfer import columns, review, staging
 from registration.transfer.assembly import Assembly
 from registration.transfer.staging import File, Group
 from registration.transfer.totals import Totals, Warnings
-from smrs.core import clock, db, queries
+from smrs.core import background, clock, db, queries
 from smrs.core.errors import Faults, Refused, quoted
 from smrs.core.progress import Progress, no_progress
 from smrs.gateway import blobs
@@ -52,10 +52,12 @@ def import_register(
         run = _Run(distributor, files, actor, now, dry_run)
         staging.stage(files, distributor, run.faults, progress)
         total, done = sum(file.rows for file in files), 0
-        for groups in staging.batches(staging.groups(files, run.faults), CHUNK_SIZE):
-            run.take(groups)
-            done += sum(group.size for group in groups)
-            progress("Checking" if dry_run else "Loading", done, total)
+        with background.copier() as copier:
+            for groups in staging.batches(staging.groups(files, run.faults), CHUNK_SIZE):
+                run.take(groups, copier)
+                done += sum(group.size for group in groups)
+                progress("Checking" if dry_run else "Loading", done, total)
+        run.reconcile()
         run.faults.refuse_if_any("Nothing was imported")
         if not total:
             raise Refused(f"{files[0].name} has a header, but no rows.")
@@ -92,26 +94,45 @@ class _Run:
         self._parties: set[PartyId | None] = set()
         self._positions: dict[PartyId, blobs.Writer] = {}
         self._points_of: Counter[PartyId] = Counter()
+        self._saved: tuple[str, list[int]] | None = None  # The last chunk's MPANs and row counts.
 
-    def take(self, groups: Sequence[Group]) -> None:
-        """Check a chunk of points. Save them too, while there is still a hope of committing."""
+    def take(self, groups: Sequence[Group], copier: background.Copier) -> None:
+        """Check a chunk of points. Save them too, while there is still a hope of committing.
+
+        The chunk before is stored meanwhile. It has other points, so this one does not need it.
+        """
         mpans = [group.mpan for group in groups]
         locked = None if self._dry_run else store.lock(self._distributor, mpans)
         held = (locked or reading.load(self._distributor, mpans)).timelines
         ids = store.reserve_change_ids(len(groups)) if locked else [0] * len(groups)
+        copier.start()
         revisions = []
         for group, change_id in zip(groups, ids, strict=True):
             if group.is_whole and (point := self._revise(group, held.get(group.mpan), change_id)):
                 line = (group.rows or group.meters)[0].line
                 revisions.append(store.Revision(change_id, point, point.eras[0].start, (), line))
+        points = [revision.timeline for revision in revisions]
+        if locked and not self.faults:
+            self._record_positions([point for point in points if point.mpan not in held])
+            with copier.holding():
+                store.save(locked, revisions, self._cause)
+        copier.wait()
+        self.reconcile()
         self._check_primaries(revisions)
         if locked and not self.faults:
-            store.save(locked, revisions, self._cause)
-            schedule.put((revision.timeline for revision in revisions), self._today)
-            _reconcile([revision.timeline for revision in revisions])
-            for revision in revisions:
-                if revision.timeline.mpan not in held:
-                    self._record_positions(revision.timeline)
+            schedule.put(points, self._today)
+            counts = [sum(len(part.rows(point)) for point in points) for part in rows.PARTS]
+            self._saved = db.numbers(point.mpan for point in points), counts
+
+    def reconcile(self) -> None:
+        """Count what the database holds of the chunk last stored, against what was read."""
+        if not self._saved:
+            return
+        (mpans, counts), self._saved = self._saved, None
+        for part, read in zip(rows.PARTS, counts, strict=True):
+            sql = f"SELECT count(*) FROM {part.table} WHERE point_id = ANY(%s::bigint[])"
+            if (stored := db.fetch(sql, [mpans])[0][0]) != read:
+                raise RuntimeError(f"{part.table} holds {stored} rows where {read} were read.")
 
     def finish(self, rows_read: int) -> Result:
         totals = self._totals
@@ -232,19 +253,14 @@ class _Run:
                         line, "primary_mpan is not in the register", self._register.name
                     )
 
-    def _record_positions(self, point: Timeline) -> None:
-        for party, lines in aggregators.positions(point, self._distributor.mpid, self._lookback):
+    def _record_positions(self, points: Sequence[Timeline]) -> None:
+        texts: defaultdict[PartyId, list[str]] = defaultdict(list)
+        mpid = self._distributor.mpid
+        for point in points:
+            for party, lines in aggregators.positions(point, mpid, self._lookback):
+                texts[party] += lines
+                self._points_of[party] += 1
+        for party, lines in texts.items():
             if party not in self._positions:
                 self._positions[party] = blobs.Writer()
-            self._positions[party].write("".join(f"{line}\n" for line in lines).encode())
-            self._points_of[party] += 1
-
-
-def _reconcile(points: Sequence[Timeline]) -> None:
-    """Count what the database now holds against what was read."""
-    mpans = db.numbers(point.mpan for point in points)
-    for part in rows.PARTS:
-        sql = f"SELECT count(*) FROM {part.table} WHERE point_id = ANY(%s::bigint[])"
-        stored, read = db.fetch(sql, [mpans])[0][0], sum(len(part.rows(one)) for one in points)
-        if stored != read:
-            raise RuntimeError(f"{part.table} holds {stored} rows where {read} were read.")
+            self._positions[party].write("\n".join([*lines, ""]).encode())

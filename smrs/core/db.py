@@ -3,7 +3,8 @@
 import hashlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import islice
+from contextvars import ContextVar
+from itertools import chain, islice
 from typing import Any, TypeVar
 
 from django.db import connection, migrations, models, transaction
@@ -12,6 +13,8 @@ T = TypeVar("T")
 
 NULL = "\\N"
 _ESCAPES = str.maketrans({"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"})
+# Where `copy` leaves each statement and its text, for a `background.Copier` to send.
+HELD_COPIES: ContextVar[list[tuple[str, str]] | None] = ContextVar("held", default=None)
 
 
 def chunks(values: Iterable[T], size: int) -> Iterator[list[T]]:
@@ -39,10 +42,14 @@ def copy(table: str, columns: Iterable[str], lines: Iterable[str]) -> None:
     if not batch:
         return
     names = ", ".join(f'"{column}"' for column in columns)
+    statement = f"COPY {table} ({names}) FROM STDIN"
+    if (held := HELD_COPIES.get()) is not None:
+        held.append((statement, "\n".join(chain(batch, *batches, [""]))))
+        return
     with (
         connection.cursor() as cursor,
         connection.wrap_database_errors,
-        cursor.copy(f"COPY {table} ({names}) FROM STDIN") as stream,
+        cursor.copy(statement) as stream,
     ):
         while batch:
             stream.write("\n".join(batch) + "\n")

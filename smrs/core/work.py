@@ -4,6 +4,7 @@ A step finds what is due in the database and does it, so running it again, or tw
 harmless.
 """
 
+import sys
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
 
@@ -61,7 +62,9 @@ def wake(name: str) -> None:
     """Ask a worker to run a step after this transaction. Beat makes up for a lost request."""
 
     def send() -> None:
-        from smrs.core import waking  # Celery is slow to import, and few commands need it.
+        if "celery" not in sys.modules:  # A command, with no broker. Celery is slow to import.
+            return
+        from smrs.core import waking
 
         waking.send({_steps[name].queue: [name]}, room=waking.ROOM_FOR_WAKES)
 

@@ -18,6 +18,7 @@ from smrs.gateway.models import InboundFile
 logger = logging.getLogger(__name__)
 
 DIP_STEP = "dip-in"
+LONG = 200  # Instructions in a file that is worth sharing out other senders' for.
 RETRY_AFTER = timedelta(minutes=5)
 _UNFINISHED = [InboundFile.Status.WAITING, InboundFile.Status.HELD]
 
@@ -35,9 +36,17 @@ def process_dip() -> Report:
 def _process_all(files: QuerySet[InboundFile], *, bulk: bool) -> Report:
     report = Report()
     queue = files.filter(status__in=_UNFINISHED, is_bulk=bulk).order_by("arrived_at", "id")
-    for file in {(one.distributor_id, one.sender): one for one in queue}.values():
-        process_sender(file, report, wait=False, bulk=bulk)
+    senders = list({(one.distributor_id, one.sender): one for one in queue}.values())
+    for file in senders:
+        # An idle worker can take another sender's meanwhile, without waiting for the next tick.
+        calls_help = not bulk and len(senders) > 1 and _is_long(file)
+        process_sender(file, report, wait=False, bulk=bulk, calls_help=calls_help)
     return report
+
+
+def _is_long(file: InboundFile) -> bool:
+    is_ready = file.status == InboundFile.Status.WAITING and not file.retry_at
+    return is_ready and file.flow != DIP_MESSAGES and file.received > LONG
 
 
 def process_now(file: InboundFile, progress: Progress) -> Report:
@@ -58,11 +67,14 @@ def process_sender(
     wait: bool,
     bulk: bool = False,
     progress: Progress = no_progress,
+    calls_help: bool = False,
 ) -> None:
     """Process the unfinished files of one queue that one party sent to one distributor."""
     with db.claim(f"files {like.distributor_id} {like.sender} {bulk}", wait=wait) as claimed:
         if not claimed:
             return
+        if calls_help:
+            work.wake("process")
         files = InboundFile.objects.filter(
             distributor=like.distributor_id,
             sender_mpid=like.sender_mpid,

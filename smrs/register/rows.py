@@ -58,10 +58,9 @@ def _era_layout() -> list[tuple[str, int, bool, bool]]:
 
 
 _ERA_LAYOUT = _era_layout()
-_ABSENT = {
-    name: "\t".join([db.NULL] * len(models.dated_columns(item)))
-    for name, item in items.DATED.items()
-}
+_ABSENT = ["\t".join([db.NULL] * len(models.dated_columns(item))) for item in items.DATED.values()]
+# The same, but with each item's place among the cells of `_era_line`.
+_PLACES = {name: (place, *rest) for place, (name, _, *rest) in enumerate(_ERA_LAYOUT, start=2)}
 _cell = lru_cache(maxsize=20_000)(db.cell)
 
 
@@ -71,18 +70,12 @@ def _era_line(era: Era) -> str:
         f"[{_day(era.start)},{_day(era.end)})",
         f"{_cell(supply.supplier)}\t{_day(supply.start)}" if supply else f"{db.NULL}\t{db.NULL}",
     ]
-    for name, _, qualified, carriable in _ERA_LAYOUT:
-        dated = era.values.get(name)
-        if not dated:
-            cells.append(_ABSENT[name])
-            continue
-        start, value, qualifier, set_by, carried = dated
-        cells += _day(start), _cell(value)
-        if qualified:
-            cells.append(_cell(qualifier))
-        cells.append(str(set_by))
-        if carriable:
-            cells.append("t" if carried else "f")
+    cells += _ABSENT
+    for name, (start, value, qualifier, set_by, carried) in era.values.items():
+        place, qualified, carriable = _PLACES[name]
+        kind = f"\t{_cell(qualifier)}" if qualified else ""
+        flag = ("\tt" if carried else "\tf") if carriable else ""
+        cells[place] = f"{_day(start)}\t{_cell(value)}{kind}\t{set_by}{flag}"
     return "\t".join(cells)
 
 

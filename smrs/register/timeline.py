@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -139,8 +139,7 @@ class Era(NamedTuple):
             return None
         if name == "data_service" or agent.qualifier == UNMETERED_SUPPLIES_OPERATOR:
             return PartyId(agent.value, agent.qualifier or "")
-        kind = self.kind or items.MeasurementClass("", half_hourly=agent.qualifier == "H")
-        return PartyId(agent.value, items.role_of(name, kind))
+        return _agent(name, agent.value, agent.qualifier, self.value("measurement_class"))
 
     def lacks(self) -> list[str]:
         """The dated items still needed before an Energisation Status (A24), or under MHHS
@@ -149,6 +148,13 @@ class Era(NamedTuple):
         needed = _NEEDED_IF_NHH if kind and not kind.half_hourly else _NEEDED
         needed = _NEEDED_IF_MHHS if self.is_mhhs else needed
         return [name for name in needed if not self.value(name)]
+
+
+@lru_cache(maxsize=4096)
+def _agent(name: str, mpid: str, agent_type: str | None, measurement_class: str | None) -> PartyId:
+    kind = items.MEASUREMENT_CLASSES.get(measurement_class or "")
+    kind = kind or items.MeasurementClass("", half_hourly=agent_type == "H")
+    return PartyId(mpid, items.role_of(name, kind))
 
 
 _NEEDED = [n for n, i in items.DATED.items() if i.need in (items.Need.CREATE, items.Need.TRADE)]

@@ -47,11 +47,13 @@ def _prepare_worker(conf: Any, **kwargs: Any) -> None:
     django.setup()
     from smrs.core import installation, work
     from smrs.core.errors import Refused
+    from smrs.site import environment
 
     try:
         installation.require()
     except Refused as refusal:
         raise SystemExit(str(refusal)) from None  # Celery would only log any other exception.
+    environment.calm_the_collector()
     connection_created.connect(_end_session_with_worker)
     names = {conf.task_default_queue, *(step.queue for step in work.steps().values())}
     conf.task_queues = [Queue(name, routing_key=name) for name in sorted(names)]

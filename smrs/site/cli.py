@@ -3,7 +3,6 @@
 import gc
 import os
 import sys
-from importlib import metadata
 
 from smrs.core.errors import Refused, quoted
 
@@ -17,7 +16,8 @@ _NEED_NO_DATABASE = {"help", "stop", "rules", "check", "spectacular", "diffsetti
 
 
 def main() -> None:
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "smrs.site.settings")
+    settings = "reading_settings" if sys.argv[1:2] == ["show"] else "settings"
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", f"smrs.site.{settings}")
     try:
         try:
             _run(sys.argv[1:])
@@ -36,6 +36,8 @@ def main() -> None:
 
 def _run(arguments: list[str]) -> None:
     if arguments in (["--version"], ["version"]):
+        from importlib import metadata
+
         print(f"smrs {metadata.version('smrs')}")
         return
 
@@ -47,8 +49,7 @@ def _run(arguments: list[str]) -> None:
 
     gc.disable()  # Nothing loaded here is garbage, and looking costs a tenth of starting.
     django.setup()
-    gc.freeze()
-    gc.enable()
+    environment.calm_the_collector()
     if arguments in ([], ["-h"], ["--help"], ["help"]):
         print(_usage(), file=sys.stdout if arguments else sys.stderr)
         sys.exit(0 if arguments else 2)

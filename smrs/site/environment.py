@@ -1,5 +1,6 @@
 """What the environment variables say. Each default is the safe one."""
 
+import gc
 import os
 import re
 import secrets
@@ -13,6 +14,14 @@ import platformdirs
 from smrs.core.errors import Refused
 from smrs.site.postgres import PrivateServer
 from smrs.site.programs import is_root
+
+
+def calm_the_collector() -> None:
+    """Once all is loaded. A chunk makes a million objects and next to no cycles, and by default
+    Python would search them for cycles hundreds of times."""
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 20)
+    gc.enable()
 
 
 def flag(name: str) -> bool:

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from smrs.core.errors import Refused
-from smrs.site import programs
+from smrs.site import programs, tuning
 
 NAME = "smrs"  # Of both the database and its owner.
 OLDEST_MAJOR = 14
@@ -33,12 +33,6 @@ listen_addresses = ''
 port = 5432
 unix_socket_directories = '{socket_folder}'
 timezone = 'UTC'
-shared_buffers = 512MB
-work_mem = 32MB
-maintenance_work_mem = 256MB
-max_wal_size = 4GB
-random_page_cost = 1.1
-jit = off
 """
 
 
@@ -102,9 +96,11 @@ class PrivateServer:
 
     def _configure(self, folder: Path) -> None:
         inside = self.socket_folder.parent == self.folder
+        tuned = tuning.settings(tuning.memory_mb())
         with self._open("data/smrs.conf", os.O_TRUNC) as configuration:
             socket_folder = folder / "socket" if inside else self.socket_folder
             configuration.write(_CONFIGURATION.format(socket_folder=socket_folder))
+            configuration.writelines(f"{name} = {value}\n" for name, value in tuned.items())
 
     def _control(self, folder: Path, *arguments: str) -> None:
         self._run(folder / "data", "pg_ctl", *arguments)

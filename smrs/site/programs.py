@@ -1,6 +1,5 @@
 """Finding the server programs that we run, and fetching them if the machine has none."""
 
-import asyncio
 import fcntl
 import os
 import shutil
@@ -49,6 +48,8 @@ def fetch(package: str, version: str) -> Path:
         prefix.mkdir(parents=True, exist_ok=True)
         with exclusively(prefix.with_name(f"{prefix.name}.lock")):
             if not (prefix / ".complete").exists():
+                import asyncio
+
                 asyncio.run(_install(f"{package} {version}.*", prefix))
                 (prefix / ".complete").touch()
     except Exception as error:  # The installer's errors share no narrower base.
