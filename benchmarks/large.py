@@ -103,6 +103,8 @@ def _multiply(bench: Bench, copies: int) -> None:
         for name in {"id", "history_id"}.intersection(columns):
             run(f"SELECT setval(pg_get_serial_sequence('{table}', '{name}'), {copies * _APART})")
     run("DROP TABLE copies")
+    # Adding the exclusion constraint takes longest, and locks its table, whose indexes then wait.
+    rebuilding.sort(key=lambda one: ("EXCLUDE" not in one, ".register_era " in one))
     bench.at_once(rebuilding, "building")
     bench.at_once([f"VACUUM (FREEZE, ANALYZE) {table}" for table in TABLES], "building")
     run("ANALYZE registration_survey")

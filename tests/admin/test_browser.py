@@ -147,6 +147,7 @@ def distributors_bad_day(distributor, story):
 
 def managers_normal_day(manager, story):
     """Approve the operator's amendment by keyboard, and set a price."""
+    manager.go("Cases")
     manager.enter("Amendment 3 waits for approval")
     manager.sees(REASON, UPRN)
     manager.enter("Approve")

@@ -12,6 +12,12 @@ ROUTES = {
     "points": "/api/v1/metering-points/",
     "point-timeline": f"/api/v1/metering-points/{factories.MPAN}/timeline/",
     "point-meters": f"/api/v1/metering-points/{factories.MPAN}/meters/",
+    "point-proposals": f"/api/v1/metering-points/{factories.MPAN}/proposals/",
+    "point-smdr-checks": f"/api/v1/metering-points/{factories.MPAN}/smdr-checks/",
+    "point-requests": "/api/v1/point-requests/",
+    "point-request": "/api/v1/point-requests/1/",
+    "point-request-answer": "/api/v1/point-requests/1/answer/",
+    "point-request-withdraw": "/api/v1/point-requests/1/withdraw/",
     "portfolio": "/api/v1/portfolio/",
     "reconcile": "/api/v1/portfolio/reconcile/",
     "feed": "/api/v1/feed/",
@@ -30,7 +36,7 @@ ROUTES = {
     **{f"batch-{kind}": f"/api/v1/batches/{kind}/" for kind in KINDS},
     **{
         f"send-{kind}": f"/api/v1/metering-points/{factories.MPAN}/{kind}/"
-        for kind in (*KINDS, "disconnection", "reconnection")
+        for kind in (*KINDS, "disconnection", "reconnection", "migration", "reverse-migration")
     },
     "send-connections": "/api/v1/connections/",
     "css-messages": "/api/v1/css/messages/",

@@ -13,6 +13,7 @@ from registration import files
 from registration.models import OpeningPosition
 from smrs.core import db
 from smrs.gateway import blobs
+from smrs.gateway.dip.models import DipMessage
 from smrs.gateway.models import CssMessage, Notice
 from smrs.register import models, store
 from smrs.register.timeline import Registration, registration_key
@@ -78,6 +79,10 @@ def notices():
 
 def for_css():
     return [(one.type, "CSS", one.data) for one in CssMessage.objects.order_by("pk")]
+
+
+def for_the_dip():
+    return [(one.interface, "DIP", one.draft) for one in DipMessage.objects.order_by("pk")]
 
 
 def every_table():
@@ -184,6 +189,7 @@ def test_a_dry_run_foretells_the_real_run_and_changes_nothing(
         header = {"sender": sender, "file_id": f"B{number:09}"}
         service.run("work")  # What falls due by time alone is no part of a file's outcome.
         tables, flows, messages = every_table(), len(notices()), len(for_css())
+        drafts = len(for_the_dip())
         dry = service.receive(*changes, options=["--dry-run"], **header)
         assert every_table() == tables
 
@@ -192,7 +198,8 @@ def test_a_dry_run_foretells_the_real_run_and_changes_nothing(
         foretold = [m for one in (*dry["instructions"], dry) for m in one.pop("messages")]
         assert dry["instructions"] == real["instructions"]
         foretold = [(m["flow"], m["recipient"], "\n".join(m["records"])) for m in foretold]
-        assert notices()[flows:] == [one for one in foretold if one[1] != "CSS"]
+        assert notices()[flows:] == [one for one in foretold if one[1] not in ("CSS", "DIP")]
+        assert for_the_dip()[drafts:] == [one for one in foretold if one[1] == "DIP"]
         assert for_css()[messages:] == [one for one in foretold if one[1] == "CSS"]
 
 

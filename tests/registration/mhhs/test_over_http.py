@@ -93,7 +93,7 @@ def test_a_point_lives_wholly_under_mhhs_while_the_dip_fails_some_calls(market, 
     life.from_css(market, life.event("pending", "BRVO", SWITCH))
     line.appoint("BRVO", "MSVB", SWITCH)
     life.from_css(market, life.event("secured", "BRVO", SWITCH))
-    handover = ["IF-037 MSDeApp", "IF-036 DSAppActive", "IF-037 DSDeApp"]
+    handover = ["IF-037 MSDeApp", "IF-037 DSDeApp", "IF-036 DSAppActive"]
     assert line.news() == ["IF-001 ChangeOfSupplier", *firm, *handover]
     assert line.last[2].to >= {"BRVO", "MSVB"}
     assert line.last[3].to >= {"ALFA", "MSVA"}
