@@ -140,8 +140,9 @@ def _records(rows: Iterable[Row], distributor: str) -> Iterator[str]:
 @lru_cache(maxsize=50_000)  # Many points have the same value from the same day.
 def _record(row: Row, distributor: str) -> str:
     group, start, registration_start, *values = row
+    layout = _GROUPS[int(group)]
     if registration_start:
-        return _GROUPS[group].write(registration_start, start, *values)
+        return layout.write(registration_start, start, *values)
     if group == groups.LLF:
-        return _GROUPS[group].write(start, distributor, *values)
-    return _GROUPS[group].write(start, *values)
+        return layout.write(start, distributor, *values)
+    return layout.write(start, *values)
