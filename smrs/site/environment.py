@@ -17,10 +17,8 @@ from smrs.site.programs import is_root
 
 
 def calm_the_collector() -> None:
-    """Once all is loaded. A chunk makes a million objects and next to no cycles, and by default
-    Python would search them for cycles hundreds of times."""
+    """Once all is loaded: none of that is garbage, so it need never be searched again."""
     gc.freeze()
-    gc.set_threshold(50_000, 20, 20)
     gc.enable()
 
 
