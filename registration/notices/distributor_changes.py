@@ -22,7 +22,7 @@ def notifications(
     news = {name: _new_values(before, after, name) for name in _DATED}
     if before.details is after.details and before_day == day and not any(news.values()):
         return []
-    was, now = _disconnection(before, before_day), _disconnection(after, day)
+    was, now = before.disconnection_by(before_day), after.disconnection_by(day)
     address_differs = any(
         before.details.get(name) != after.details.get(name) for name in items.ADDRESS
     )
@@ -62,15 +62,10 @@ def still_to_come(
         for name in _DATED
     }
     messages = list(_changes(point, supply, later, day, receipt_day, with_address=False))
-    last_day = _disconnection(point, day)
+    last_day = point.disconnection_by(day)
     if last_day and supply.end > last_day and not point.is_mhhs(last_day):
         messages.append(_message(point, supply, "SP27", D0171["353"].write(last_day), receipt_day))
     return messages
-
-
-def _disconnection(point: Timeline, day: date) -> date | None:
-    last_day = point.details.get("disconnection_date")
-    return last_day if last_day and last_day <= day else None
 
 
 def _new_values(before: Timeline, after: Timeline, name: str) -> list[Dated]:

@@ -301,6 +301,11 @@ class Timeline:
         is_traded = era.value("energisation_status") and "awaits_agents" not in self.details
         return Status.TRADED if is_traded else Status.REGISTERED
 
+    def disconnection_by(self, day: date) -> date | None:
+        """Its Disconnection Date, once that has come."""
+        last_day = self.details.get("disconnection_date")
+        return last_day if last_day and last_day <= day else None
+
     def meters_on(self, day: date) -> list[Meter]:
         """The meters in place on a day, each under that day's asset provider."""
         fitted = {}

@@ -10,7 +10,7 @@ from smrs.core.working_days import DAY
 from smrs.gateway.dip.messages import ENQUIRY_SERVICE, end_of, midnight
 from smrs.gateway.messages import Message
 from smrs.register import items
-from smrs.register.timeline import OPEN, Status, Timeline
+from smrs.register.timeline import OPEN, Status
 
 _SITE = ("B022", "B023", "B024", "B025", "B026")
 _SMART = ("B029", "B030", "B031")
@@ -48,7 +48,7 @@ def registrations(change: Difference) -> Iterator[Message]:
 def endings(change: Difference) -> Iterator[Message]:
     """IF-009, for suppliers, the distributor and the enquiry service (REC Schedule 27 4.1.3)."""
     before, after = change.before, change.after
-    was, now = _disconnection(before, change.before_day), _disconnection(after, change.day)
+    was, now = before.disconnection_by(change.before_day), after.disconnection_by(change.day)
 
     def notice(event: str, blocks: dip_format.Block, day: date) -> Iterator[Message]:
         if after.is_mhhs(day) or after.is_mhhs(change.day):
@@ -99,14 +99,9 @@ def _since(change: Difference, status: Status) -> date:
     point = change.after
     if status is Status.DISCONNECTED:
         return date.fromisoformat(str(point.details["disconnection_date"]))
-    if reversed_day := _disconnection(change.before, change.before_day):
+    if reversed_day := change.before.disconnection_by(change.before_day):
         return reversed_day
     if status is Status.REGISTERED:
         return point.secured[0].start
     whole = (e.start for e in point.eras if e.value("energisation_status") and not e.lacks())
     return next(whole, change.day)
-
-
-def _disconnection(point: Timeline, day: date) -> date | None:
-    last_day = point.details.get("disconnection_date")
-    return last_day if last_day and last_day <= day else None
