@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-SOURCE := smrs mdd registration refreshes reporting
+SOURCE := smrs mdd registration refreshes reporting moving
 
 .PHONY: install compile demo test lint bench docs
 

@@ -172,3 +172,10 @@ INSTALLATION_WIDE = {
     "core.change_setting",
     "parties.set_price",
 }
+
+
+def grant(permission: str, *roles: str, is_installation_wide: bool = False) -> None:
+    """For an app's `ready`."""
+    PERMISSIONS[permission] = roles
+    if is_installation_wide:
+        INSTALLATION_WIDE.add(permission)

@@ -24,6 +24,10 @@ SMRS_APPS = [
     "registration.gas",
     "refreshes",
     "reporting",
+    "reporting.feeds",
+    "moving",
+    "moving.parallel",
+    "moving.golive",
 ]
 SMRS_NARROW = "smrs.parties.staff.narrow"  # Named here, as the core cannot import it.
 

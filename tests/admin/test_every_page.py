@@ -17,7 +17,7 @@ from django.urls import NoReverseMatch
 from smrs.core.models import Installation
 from smrs.parties.models import Grant
 from tests import factories, harness
-from tests.admin import records
+from tests.admin import areas, records
 from tests.admin.pages import parse, url
 from tests.admin.records import MARKUP
 
@@ -126,6 +126,10 @@ PAGES = {
 SHARED = {"core.holiday", "core.setting", "mdd.entry", "mdd.release", "parties.price"}
 SHARED |= {"desk.outage", "desk.restoretest"}
 INSTALLATION_WIDE = ("mdd_receipt_acknowledge", "registration_upload_mdd")  # So do these actions.
+for table in ("RECORDS", "PAGES", "SHARED"):
+    for lines in areas.each(table):
+        globals()[table].update(lines)
+INSTALLATION_WIDE = sum(areas.each("INSTALLATION_WIDE"), INSTALLATION_WIDE)
 # These need no permission, and tell nothing without one.
 FOR_ALL_STAFF = ("index", "jsi18n", "search", "password_change", "password_change_done")
 DJANGOS = ("login", "logout", "app_list", "autocomplete", "view_on_site")
@@ -203,7 +207,8 @@ def office(django_db_setup, django_db_blocker, tmp_path_factory):
         pytest.MonkeyPatch.context() as patch,
     ):
         service = harness.Service(folder, patch)
-        records.fill(service)
+        for fill in (records.fill, *areas.each("fill")):
+            fill(service)
         demo = service.distributor
         other = factories.DistributorFactory(mpid="OTHR", short_code="98")
         colleague = factories.StaffFactory(first_name=MARKUP)

@@ -1,0 +1,5 @@
+from django.apps import AppConfig
+
+
+class GoLiveConfig(AppConfig):
+    name = "moving.golive"
