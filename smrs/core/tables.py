@@ -17,6 +17,8 @@ HEADER_WITHIN = 30
 LINES_IN_A_ROW = 200
 # A workbook's texts are read into memory all at once.
 LARGEST_WORKBOOK_TEXT = 100 << 20
+# What a copy with its faults marked has in front. They are never data.
+FAULT_COLUMNS = ("fault", "fault_group", "fault_line")
 _NOTES_KEPT = 20
 _SEPARATORS = ",;\t|"
 _BLANKS = " \t\n\xa0\u200b\u202f\ufeff\x1a"
@@ -72,7 +74,7 @@ def read(
     known |= {fold(heading): column for heading, column in (aliases or {}).items()}
     rows = _cells(stream, name, known, required)
     opening = _opening(rows, name)
-    at = max(range(len(opening)), key=lambda index: _score(opening[index][1], known))
+    at = _header_at(opening, known)
     line, header = opening[at]
     found = [known.get(fold(heading)) for heading in header]
     if not any(found):
@@ -91,9 +93,37 @@ def read(
     notes: list[str] = []
     return Table(
         columns=[column for column in found if column],
-        unknown=[cell for cell, column in zip(header, found, strict=True) if cell and not column],
+        unknown=[
+            cell
+            for cell, column in zip(header, found, strict=True)
+            if cell and not column and cell not in FAULT_COLUMNS
+        ],
         rows=_body(chain(below, rows), header, kept, name, faults, notes),
         notes=notes,
+    )
+
+
+def as_saved(
+    stream: IO[bytes], name: str, columns: Collection[str]
+) -> tuple[list[str], Iterator[tuple[int, list[str], bool]]]:
+    """A table's header, then each line with its cells and whether it is above the header.
+
+    Unknown columns and rows of the wrong width are kept. Totals and earlier fault columns are not.
+    """
+    known = {fold(column) for column in columns}
+    rows = _cells(stream, name, known, ())
+    opening = _opening(rows, name)
+    header_line, header = opening[_header_at(opening, known)]
+    marks = {index for index, heading in enumerate(header) if heading in FAULT_COLUMNS}
+
+    def unmarked(cells: list[str]) -> list[str]:
+        return [cell for index, cell in enumerate(cells) if index not in marks] if marks else cells
+
+    width = _width(header)
+    return unmarked(header), (
+        (line, unmarked(cells), line < header_line)
+        for line, cells in chain(opening, rows)
+        if not _trimming(cells) and (cells[:width] != header[:width] or any(cells[width:]))
     )
 
 
@@ -131,6 +161,22 @@ def _opening(rows: Iterator[Row], name: str) -> list[Row]:
     return opening
 
 
+def _header_at(opening: Sequence[Row], known: Collection[str]) -> int:
+    return max(range(len(opening)), key=lambda index: _score(opening[index][1], known))
+
+
+def _width(header: Sequence[str]) -> int:
+    return max((index + 1 for index, heading in enumerate(header) if heading), default=0)
+
+
+def _trimming(cells: list[str]) -> str | None:
+    """What a row of totals, or the like, opens with."""
+    first = cells[0] or next(filter(None, cells))
+    if _TRIMMING.fullmatch(first) and all(_FIGURE.fullmatch(c) for c in cells if c != first):
+        return first
+    return None
+
+
 def _is_full(cells: list[str]) -> bool:
     return sum(map(bool, cells)) > 4
 
@@ -153,10 +199,14 @@ def _body(
     faults: Faults,
     notes: list[str],
 ) -> Iterator[Row]:
-    width = max((index + 1 for index, heading in enumerate(header) if heading), default=0)
+    width = _width(header)
+    headings, kept = header[:width], [index for index in kept if index < width]
+    # A row of a marked copy that has been emptied still has its marks.
+    marks = len(FAULT_COLUMNS) if tuple(header[: len(FAULT_COLUMNS)]) == FAULT_COLUMNS else 0
     for line, cells in rows:
-        first = cells[0] or next(filter(None, cells))
-        if _TRIMMING.fullmatch(first) and all(_FIGURE.fullmatch(c) for c in cells if c != first):
+        if marks and not any(cells[marks:]):
+            continue
+        if first := _trimming(cells):
             if len(notes) < _NOTES_KEPT:
                 notes.append(f"{place(name, line)}: skipped {quoted(first)}, as not a row of data.")
         elif len(cells) < width:
@@ -167,8 +217,8 @@ def _body(
             extra = quoted(next(filter(None, cells[width:])))
             cause = "is a comma unquoted, or a heading missing?"
             faults.add(line, f"has {extra} beyond the header's {width} columns: {cause}", name)
-        elif cells[:width] != header[:width]:  # Files joined end to end repeat it.
-            yield line, [cells[index] for index in kept if index < width]
+        elif (cells := cells[:width]) != headings:  # Files joined end to end repeat it.
+            yield line, cells if len(kept) == width else [cells[index] for index in kept]
 
 
 def _score(cells: Iterable[str], known: Collection[str]) -> int:
@@ -185,8 +235,11 @@ def _cells(
     is_zip = signature == b"PK\x03\x04"
     for line, raw in _xlsx(stream, name, known, required) if is_zip else _csv(stream, name, known):
         cells = [cell.strip(_BLANKS) for cell in raw]
-        if any(cells):
+        whole = "".join(cells)
+        if "'" in whole or "=" in whole:
             yield line, [_unguarded(cell) if cell[:1] in ("'", "=") else cell for cell in cells]
+        elif whole:
+            yield line, cells
 
 
 def _unguarded(cell: str) -> str:
