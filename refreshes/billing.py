@@ -1,11 +1,11 @@
 """Which requests are charged for (BSCP501 4.4, A23)."""
 
 from collections.abc import Iterable
-from datetime import datetime, time
+from datetime import date, datetime, time
 
 from django.db.models import QuerySet
 
-from refreshes.models import Request
+from refreshes.models import EarlierFreeRefresh, Request
 from smrs.core import clock, markup, queries
 from smrs.core.periods import Quarter
 from smrs.parties import charges
@@ -40,7 +40,14 @@ def is_free(request: Request) -> bool:
     """Whether a Full Refresh is its aggregator's first of the Financial Year."""
     if request.role not in AGGREGATORS or request.is_remedy:
         return False
-    return not _of_its_year(request).filter(is_free=True).exists()
+    first, after = _year_of(request)
+    earlier = EarlierFreeRefresh.objects.filter(
+        distributor=request.distributor,
+        **request.party._asdict(),
+        received_date__gte=first,
+        received_date__lt=after,
+    )
+    return not (earlier.exists() or _of_its_year(request).filter(is_free=True).exists())
 
 
 def pass_on_free(request: Request, *, actor: str, now: datetime) -> None:
@@ -52,10 +59,15 @@ def pass_on_free(request: Request, *, actor: str, now: datetime) -> None:
         heir.save()
 
 
-def _of_its_year(request: Request) -> QuerySet[Request]:
+def _year_of(request: Request) -> tuple[date, date]:
+    """The first day of its Financial Year, and of the next."""
     day = clock.london_date(request.received_at)
     first = Quarter.of(day).opening_its_year(queries.options_on(day).financial_year_first_quarter)
-    start, end = (clock.london_instant(one.first_day, time.min) for one in (first, first.plus(4)))
+    return first.first_day, first.plus(4).first_day
+
+
+def _of_its_year(request: Request) -> QuerySet[Request]:
+    start, end = (clock.london_instant(day, time.min) for day in _year_of(request))
     return Request.objects.filter(
         distributor=request.distributor,
         kind=Kind.FULL_REFRESH,
@@ -79,6 +91,8 @@ def describe(request: Request) -> str:
         return "The charge is waived."
     if request.is_free:
         return "It is this year's free Full Refresh."
+    if request.earlier_reference and is_chargeable(request) is False:
+        return "Any charge was logged by the earlier system."
     return {
         True: "It is chargeable.",
         False: "It is not chargeable.",

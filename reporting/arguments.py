@@ -4,6 +4,7 @@ from datetime import date, datetime
 
 from django.db.models import Min
 
+from reporting.models import EarlierDay
 from smrs.core import clock
 from smrs.core.errors import Refused
 from smrs.core.models import Installation
@@ -12,6 +13,12 @@ from smrs.gateway.models import InboundFile
 
 
 def began_on() -> date:
+    """The first day of the service's records, which an earlier system's may open."""
+    earliest = EarlierDay.objects.aggregate(day=Min("receipt_day"))["day"]
+    return min(installed_on(), earliest or date.max)
+
+
+def installed_on() -> date:
     """The day of the installation or of its first inbound file, whichever was earlier."""
     created_at = Installation.objects.get().created_at
     first = InboundFile.objects.aggregate(at=Min("arrived_at"))["at"]

@@ -93,4 +93,4 @@ def _first_day(distributor: Distributor) -> date:
     """A distributor that joined later owes nothing from before it did."""
     if Distributor.objects.filter(pk__lt=distributor.pk).exists():
         return clock.london_date(distributor.history.earliest("history_date").history_date)
-    return arguments.began_on()
+    return arguments.installed_on()

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from django.db.models import Sum
 
 from registration.gas import counting as gas
-from reporting.arguments import began_on, require_quarter
+from reporting.arguments import installed_on, require_quarter
 from reporting.documents import Chart, Column, Document, Series, Table
 from reporting.kinds import Kind, Parameter
 from smrs.core import clock, db, formats, markup, mprns, queries
@@ -110,10 +110,12 @@ def _period(
     last: date | None,
 ) -> tuple[date, date]:
     """The days asked for, less those before the installation or not yet begun."""
-    today, began = clock.london_date(now), began_on()
+    today, began = clock.london_date(now), installed_on()
     open_day = calendar.receipt_day(now)
     if quarter and not (first or last):
         require_quarter(quarter, now)
+        if quarter.last_day < began:  # An earlier system's days give no volumes.
+            raise Refused(f"{quarter} ended before this installation began, on {began}.")
         return max(quarter.first_day, began), min(quarter.last_day, open_day)
     if quarter or not first:
         raise Refused("Give either a Quarter, or a first day and perhaps a last.")

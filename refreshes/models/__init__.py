@@ -1,10 +1,18 @@
 from refreshes.models.failures import Advice, FailedInstruction, Failure, FailureStep
-from refreshes.models.requests import Allocation, Build, NamedFile, Place, Request
+from refreshes.models.requests import (
+    Allocation,
+    Build,
+    EarlierFreeRefresh,
+    NamedFile,
+    Place,
+    Request,
+)
 
 __all__ = [
     "Advice",
     "Allocation",
     "Build",
+    "EarlierFreeRefresh",
     "FailedInstruction",
     "Failure",
     "FailureStep",

@@ -45,6 +45,9 @@ class Request(Audited):
     # Why it was rejected: each has a `code` and a `message`.
     reasons = models.JSONField(default=list, blank=True)
     note = models.TextField(blank=True, help_text="An answer, or a decision and who took it.")
+    earlier_reference = models.TextField(
+        blank=True, default="", db_default="", help_text="If an earlier system received it."
+    )
     charge = models.ForeignKey(
         Charge, null=True, blank=True, on_delete=models.PROTECT, related_name="requests"
     )
@@ -99,6 +102,13 @@ class Request(Audited):
             models.Index(name="request_party", fields=["mpid", "role", "id"]),
             models.Index(name="request_day", fields=["kind", "request_day"]),
         ]
+        constraints = [
+            models.UniqueConstraint(
+                name="request_moved_once",
+                fields=["distributor", "earlier_reference"],
+                condition=~models.Q(earlier_reference=""),
+            )
+        ]
 
     def __str__(self) -> str:
         return f"{self.get_kind_display()} {self.pk} for {self.party}"
@@ -121,6 +131,26 @@ class Request(Audited):
         if not self.due_at or self.status in (self.Status.REJECTED, self.Status.WITHDRAWN):
             return False
         return (self.delivered_at or now) > self.due_at
+
+
+class EarlierFreeRefresh(models.Model):
+    """An aggregator's free Full Refresh of a year, which an earlier system gave it (OPS-18)."""
+
+    distributor = models.ForeignKey(Distributor, on_delete=models.PROTECT, db_index=False)
+    mpid = models.CharField("MPID", max_length=4)
+    role = models.CharField(max_length=1)
+    received_date = models.DateField()
+
+    class Meta:
+        default_permissions = ()
+        constraints = [
+            models.UniqueConstraint(
+                name="earlier_free_once", fields=["distributor", "mpid", "role", "received_date"]
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"free Full Refresh of {self.mpid}:{self.role}, {markup.day(self.received_date)}"
 
 
 class NamedFile(models.Model):

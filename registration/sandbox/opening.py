@@ -19,7 +19,7 @@ from registration.transfer import columns, importing, staging
 from smrs.core import clock, db, queries
 from smrs.core.errors import Refused
 from smrs.core.progress import Progress
-from smrs.gateway.models import CssMessage, InboundFile, OutboundFile
+from smrs.gateway.models import CssMessage, InboundFile, OutboundFile, Sequence
 from smrs.parties import usecases as parties
 from smrs.parties.identity import PartyId
 from smrs.parties.models import Distributor
@@ -35,6 +35,11 @@ def require_sandbox() -> None:
 
 def is_empty() -> bool:
     return not (Release.objects.exists() or MeteringPoint.objects.exists())
+
+
+def has_had_traffic() -> bool:
+    """Here, or in an installation that it was moved from."""
+    return InboundFile.objects.exists() or Sequence.objects.filter(last_file__gt=0).exists()
 
 
 def last_activity() -> datetime | None:

@@ -21,7 +21,6 @@ from smrs.core import clock, db, work
 from smrs.core.errors import Refused
 from smrs.core.progress import Progress, no_progress
 from smrs.core.working_days import DAY
-from smrs.gateway.models import InboundFile
 from smrs.parties import queries as parties
 from smrs.parties.models import Distributor
 from smrs.register import reading
@@ -88,8 +87,8 @@ def run(
         with clock.moving(start) as move:
             if opening.is_empty():
                 opening.invent(distributor, points, seed, progress, script.recent_switches)
-            # The count keeps a second run from repeating the first one's ids.
-            chance = random.Random(f"{seed} {InboundFile.objects.count()}")
+            # The start keeps a later run from repeating the first one's ids, even after a move.
+            chance = random.Random(f"{seed} {start if opening.has_had_traffic() else 0}")
             with db.snapshot():
                 css = opening.css()
             cast = _cast(distributor, css, points, chance, clock.london_date(end))

@@ -53,6 +53,32 @@ class Relief(Audited):
         return " to ".join(dict.fromkeys(map(markup.day, (self.first_day, self.last_day))))
 
 
+class EarlierDay(Audited):
+    """An earlier system's share of one receipt day. Its work is added to our own."""
+
+    distributor = models.ForeignKey(Distributor, on_delete=models.PROTECT, db_index=False)
+    receipt_day = models.DateField()
+    files = models.IntegerField()
+    instructions = models.BigIntegerField()
+    supplier_notices = models.BigIntegerField()
+    supplier_delivered_at = models.DateTimeField(null=True, blank=True)
+    aggregator_notices = models.BigIntegerField()
+    aggregator_delivered_at = models.DateTimeField(null=True, blank=True)
+    other_notices = models.BigIntegerField()
+    other_delivered_at = models.DateTimeField(null=True, blank=True)
+    held_notices = models.BigIntegerField()
+
+    class Meta:
+        verbose_name = "earlier system's day"
+        default_permissions = ()
+        constraints = [
+            models.UniqueConstraint(name="earlier_day_once", fields=["distributor", "receipt_day"])
+        ]
+
+    def __str__(self) -> str:
+        return f"Service levels of {markup.day(self.receipt_day)}"
+
+
 class DeadlineEmail(models.Model):
     """A warning that the mail server took, so that each deadline is emailed about once."""
 

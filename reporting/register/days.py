@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from reporting.arguments import began_on
+from reporting.arguments import installed_on
 from reporting.register.columns import ERAS, POINTS
 from smrs.core import clock, db, formats, markup
 from smrs.core.errors import BadValue, Refused
@@ -40,7 +40,7 @@ def source(distributor: Distributor, day: date, now: datetime, *, join: str = ""
         f"Values are those for {markup.day(day)}, as known on {markup.day(today)}. MHHS points are"
         " included. A point whose de-registration notice has arrived is left out (BSCP501 4.3.5)."
     ]
-    if day < began_on():
+    if day < installed_on():
         notes.append("That day is before this installation, so it rests on the imported history.")
     sql = f"""
         FROM (SELECT %s::date AS day, %s::date AS today) asked

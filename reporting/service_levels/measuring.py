@@ -9,7 +9,7 @@ from django.db.models import Count, Max, Sum
 
 from registration import files
 from reporting.models import Relief
-from reporting.service_levels import allowances, days
+from reporting.service_levels import allowances, days, earlier
 from reporting.service_levels.allowances import Miss
 from reporting.service_levels.days import MEASURED, Audience, Day, Work
 from reporting.service_levels.terms import Terms
@@ -76,6 +76,7 @@ def measure(
         _answered(distributor, first_day, last.last_day),
         _unfiled(distributor),
         _filed(distributor, first_day, last.last_day),
+        earlier.work(distributor, first_day, last.last_day),
     ):
         for day, audience, some in stage:
             work[day][audience] = work[day].get(audience, Work()) + some
@@ -113,6 +114,9 @@ def arrivals(
     for one in uncollected.files_for(distributor, now):
         count, instructions = found.get(day := terms.calendar.receipt_day(one.arrived_at), (0, 0))
         found[day] = count + 1, instructions
+    for past in earlier.between(distributor, quarter.first_day, quarter.last_day):
+        count, instructions = found.get(past.receipt_day, (0, 0))
+        found[past.receipt_day] = count + past.files, instructions + past.instructions
     return found
 
 
