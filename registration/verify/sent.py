@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q
 
 from registration.models import OpeningPosition
 from registration.verify.aggregator import Malformed, Record, sections
@@ -61,21 +61,26 @@ def _files(distributor: Distributor, findings: Findings) -> Iterator[Told]:
     for start in models.SequenceStart.objects.filter(distributor=distributor):
         starts[start.recipient].add((start.last_file, start.last_instruction))
     reached: dict[PartyId, Numbers] = {}
-    files = models.OutboundFile.objects.filter(distributor=distributor).exclude(
-        sequence_number=None
+    # A withheld file stands for what the system that we shadowed sent, and has no numbers.
+    files = models.OutboundFile.objects.filter(
+        Q(sequence_number__isnull=False) | Q(is_withheld=True, flow="D0209"),
+        distributor=distributor,
+        is_adopted=False,
     )
-    for file in files.order_by("sequence_number", "id").iterator():
+    for file in files.order_by("id").iterator():
         party = file.recipient
-        recorded = (file.sequence_number or 0, file.first_instruction)
+        recorded = (file.sequence_number or 1, file.first_instruction)
         before = (recorded[0] - 1, recorded[1] - 1)
         # An operator may have moved the series on, to follow another system's.
-        last = before if before in starts[party] else reached.get(party, (0, 0))
+        is_start = file.is_withheld or before in starts[party]
+        last = before if is_start else reached.get(party, (0, 0))
         findings.files += 1
         try:
             yield from _read(file, last, findings)
         except _UNREADABLE as error:
             findings.fault(party, f"file {file.sequence_number} cannot be read: {error}.")
-        reached[party] = recorded[0], file.last_instruction
+        if not file.is_withheld:
+            reached[party] = recorded[0], file.last_instruction
     counters = {
         one.recipient: (one.last_file, one.last_instruction)
         for one in models.Sequence.objects.filter(distributor=distributor)

@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from django.db import transaction
-from django.db.models import Func, Value
+from django.db.models import Func, Q, Value
 
 from smrs.cases import usecases as cases
 from smrs.core import clock, db
@@ -11,36 +11,39 @@ from smrs.core.errors import counted
 from smrs.core.work import Report
 from smrs.gateway import blobs, folders
 from smrs.gateway.models import Copy, OutboundFile
+from smrs.parties import queries as parties
 
-_LOCK = "deliver"
+LOCK = "deliver"
 _UNDELIVERED = "gateway folder"
 
 
 def send_again(file: OutboundFile, *, cause: str, now: datetime) -> Copy:
     """Queue the stored bytes for the next `deliver`. They are never made afresh (BSCP501 3.8.7)."""
-    return Copy.objects.create(file=file, cause=cause, created_at=now)
+    is_withheld = file.is_withheld or parties.is_in_shadow(file.distributor)
+    return Copy.objects.create(file=file, cause=cause, created_at=now, is_withheld=is_withheld)
 
 
 @transaction.atomic
 def record(sent: OutboundFile | Copy, at: datetime) -> None:
     """Places are given and committed under one lock, so a mailbox's reader never passes one by."""
-    db.lock(_LOCK)
+    db.lock(LOCK)
     place = Func(Value("gateway_delivery_place"), function="nextval")
     type(sent).objects.filter(pk=sent.pk).update(delivered_at=at, place=place)
 
 
 def deliver(report: Report) -> None:
     """In order, and at least once: after a crash the same name and bytes may appear again."""
-    with db.claim(_LOCK, wait=True):
-        files = OutboundFile.objects.filter(delivered_at=None, by_hand=False)
-        copies = Copy.objects.filter(delivered_at=None).select_related("file__distributor")
+    with db.claim(LOCK, wait=True):
+        to_go, sending = Q(delivered_at=None, is_withheld=False), parties.sending()
+        files = OutboundFile.objects.filter(to_go, by_hand=False, distributor__in=sending)
+        copies = Copy.objects.filter(to_go, file__distributor__in=sending)
         try:
             for file in files.select_related("distributor").order_by("id"):
                 folders.publish(file.name, blobs.chunks(file.blob_id))
                 record(file, clock.now())
                 size = counted(file.last_instruction - file.first_instruction + 1, "instruction")
                 report.done.append(f"Sent {file}: {size}.")
-            for copy in copies.order_by("id"):
+            for copy in copies.select_related("file__distributor").order_by("id"):
                 folders.publish(copy.name, blobs.chunks(copy.file.blob_id))
                 record(copy, clock.now())
                 report.done.append(f"Sent {copy}.")

@@ -7,7 +7,7 @@ from smrs.core import clock, queries
 from smrs.core.errors import Refused
 from smrs.core.work import Report
 from smrs.gateway import delivery, filing, sequences
-from smrs.gateway.filing import SANDBOX_FLAG
+from smrs.gateway.filing import NOTICES_AT_ONCE, SANDBOX_FLAG
 from smrs.gateway.flows.layout import MalformedOutput
 from smrs.gateway.models import WaitingNotice
 from smrs.parties import queries as parties
@@ -16,8 +16,6 @@ from smrs.parties.models import Distributor
 
 __all__ = ["NOTICES_AT_ONCE", "SANDBOX_FLAG", "dispatch"]
 
-# Bounds the memory that one file takes. A longer queue goes out as several files.
-NOTICES_AT_ONCE = 50_000
 _RECIPIENT = ("recipient_mpid", "recipient_role")
 
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from itertools import chain
 from typing import NamedTuple
@@ -13,10 +14,13 @@ from smrs.gateway.flows import envelopes, reader, writer
 from smrs.gateway.flows.catalogue import BY_NAME
 from smrs.gateway.flows.layout import Flow, MalformedOutput
 from smrs.gateway.models import Notice, OutboundFile, Output, SentNotice, WaitingNotice
+from smrs.parties import queries as parties
 from smrs.parties.identity import PartyId
 from smrs.parties.models import Distributor
 
 SANDBOX_FLAG = "TR01"
+# Bounds the memory that one file takes. A longer queue goes out as several files.
+NOTICES_AT_ONCE = 50_000
 _FIRST = ("D0217", "D0260")
 
 
@@ -66,10 +70,10 @@ def file_instruction(
     file, header = _open(distributor, party, flow, 1)
     rest = iter(records)
     opening = [
-        *writer.sequence_record(flow, file.sequence_number or 0),
+        *writer.sequence_record(flow, file.sequence_number or 1),
         writer.with_number(next(rest), file.first_instruction),
     ]
-    file.by_hand = by_hand
+    file.by_hand = by_hand and not file.is_withheld
     _store(file, writer.write(header, chain(opening, rest)))
     return file
 
@@ -84,7 +88,13 @@ def numbers_of(distributor: Distributor, party: PartyId) -> models.Sequence:
     """Raises `Refused` if a live installation has not been told where they stand."""
     where = sequences.address(distributor, party)
     sequence = models.Sequence.objects.filter(**where).first()
-    if not sequence and not queries.is_sandbox():
+    if sequence and sequence.is_stale and not parties.is_in_shadow(distributor):
+        raise Refused(
+            "Its last numbers were set before the parallel run ended, and the old system has sent"
+            " it more since. Set them again on its page under Parties, or with `smrs parties"
+            f" sequence {party} --file N --instruction N`."
+        )
+    if not (sequence or queries.is_sandbox() or parties.is_in_shadow(distributor)):
         raise Refused(
             "Its last numbers are not known. Set them on its page under Parties, or with `smrs"
             f" parties sequence {party} --file N --instruction N`."
@@ -98,13 +108,14 @@ def _file_notices(
 ) -> None:
     file, header = _open(distributor, party, flow, len(notices))
     numbered = list(enumerate(notices, start=file.first_instruction))
+    is_numbered = writer.is_numbered(flow)
 
     def instructions() -> Iterator[str]:
         for number, (_, body, _, _) in numbered:
-            text = writer.with_number(body, number) if file.sequence_number else body
+            text = writer.with_number(body, number) if is_numbered else body
             yield from text.split("\n")
 
-    opening = [heading] if heading else writer.sequence_record(flow, file.sequence_number or 0)
+    opening = [heading] if heading else writer.sequence_record(flow, file.sequence_number or 1)
     lines = list(writer.write(header, chain(opening, instructions())))
     _read_back(lines)
     _store(file, lines)
@@ -113,6 +124,8 @@ def _file_notices(
         ("notice_id", "file_id", "instruction_number"),
         (f"{notice.id}\t{file.pk}\t{number}" for number, notice in numbered),
     )
+    if file.is_withheld:  # It is no output, so it counts in no service level.
+        return
     counts = Counter((notice.receipt_day, notice.tally) for notice in notices)
     Output.objects.bulk_create(
         Output(
@@ -127,15 +140,21 @@ def _file_notices(
 def _open(
     distributor: Distributor, party: PartyId, flow: Flow, instructions: int
 ) -> tuple[OutboundFile, envelopes.Header]:
-    """An unsaved file, which has taken its numbers."""
-    number, first = None, 1
-    if writer.is_numbered(flow):
+    """An unsaved file, which has taken its numbers. One made in shadow mode takes none."""
+    number, first, is_withheld = None, 1, parties.is_in_shadow(distributor)
+    if writer.is_numbered(flow) and is_withheld:
+        # The system that we shadow has sent its like, so any numbers that we hold are behind.
+        where = sequences.address(distributor, party)
+        models.Sequence.objects.filter(**where, is_stale=False).update(is_stale=True)
+    elif writer.is_numbered(flow):
         sequence = numbers_of(distributor, party)
         number, first = sequence.last_file + 1, sequence.last_instruction + 1
         sequence.last_file, sequence.last_instruction = number, first + instructions - 1
         sequence.save()
     [pk] = db.reserve_ids(OutboundFile, 1)
     header = _header(distributor, party, flow, f"S{pk:09}")
+    if is_withheld:  # Should staff download it and pass it on, its recipient will not load it.
+        header = replace(header, test_flag=SANDBOX_FLAG)
     file = OutboundFile(
         pk=pk,
         **sequences.address(distributor, party),
@@ -145,6 +164,7 @@ def _open(
         first_instruction=first,
         last_instruction=first + instructions - 1,
         created_at=header.created_at,
+        is_withheld=is_withheld,
     )
     return file, header
 

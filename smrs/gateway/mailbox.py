@@ -67,10 +67,11 @@ def items(party: Party, filters: Filters, *, after: Item | None, count: int) -> 
         start, end = (clock.london_instant(d, time.min) for d in (filters.day, filters.day + DAY))
         test &= Q(delivered_at__gte=start, delivered_at__lt=end)
     test &= Q(place__gt=after.place) if after else Q()
+    # What an earlier system sent is no news. It is listed only when asked for by number or day.
+    is_asked_for = filters.after_sequence is not None or filters.day
+    files = _files(named if is_asked_for else named.filter(is_adopted=False))
     with db.snapshot():
-        both = (
-            one.filter(test).order_by("place")[:count] for one in (_files(named), _copies(named))
-        )
+        both = (one.filter(test).order_by("place")[:count] for one in (files, _copies(named)))
         return sorted(map(_item, chain(*both)), key=lambda item: item.place)[:count]
 
 

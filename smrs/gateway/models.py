@@ -142,6 +142,18 @@ class Addressed(models.Model):
 
 
 _RECIPIENT = ["distributor", "recipient_mpid", "recipient_role"]
+_TO_GO = models.Q(delivered_at=None, is_withheld=False)
+_WITHHELD = "It was made in shadow mode, and is never sent."
+
+
+def _flag(meaning: str) -> models.BooleanField:
+    return models.BooleanField(db_default=False, default=False, help_text=meaning)
+
+
+def _never_delivered(name: str) -> models.CheckConstraint:
+    return models.CheckConstraint(
+        name=name, condition=models.Q(is_withheld=False) | models.Q(delivered_at=None)
+    )
 
 
 class Sequence(Addressed):
@@ -149,6 +161,7 @@ class Sequence(Addressed):
 
     last_file = models.BigIntegerField(default=0)
     last_instruction = models.BigIntegerField(default=0)
+    is_stale = _flag("The system that we shadow has sent more since these were set.")
 
     class Meta:
         constraints = [models.UniqueConstraint(name="sequence_once", fields=_RECIPIENT)]
@@ -175,7 +188,7 @@ def _place() -> models.Field:
 class OutboundFile(Addressed):
     flow = models.CharField(max_length=5)
     file_id = models.CharField(max_length=10)
-    # None for a flow that carries no numbers. Its instructions are then counted from 1.
+    # None if the flow carries no numbers, or it is withheld. Instructions are then counted from 1.
     sequence_number = models.BigIntegerField(null=True)
     first_instruction = models.BigIntegerField()
     last_instruction = models.BigIntegerField()
@@ -187,15 +200,18 @@ class OutboundFile(Addressed):
     by_hand = models.BooleanField(
         db_default=False, default=False, help_text="Staff send it, and the gateway does not."
     )
+    is_adopted = _flag("An earlier system sent it. It is kept so that it can be resent.")
+    is_withheld = _flag(_WITHHELD)
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(name="outbound_number", fields=[*_RECIPIENT, "sequence_number"])
+            models.UniqueConstraint(
+                name="outbound_number", fields=[*_RECIPIENT, "sequence_number"]
+            ),
+            _never_delivered("withheld_file_stays"),
         ]
         indexes = [
-            models.Index(
-                name="outbound_undelivered", fields=["id"], condition=models.Q(delivered_at=None)
-            ),
+            models.Index(name="outbound_to_go", fields=["id"], condition=_TO_GO),
             models.Index(name="outbound_file_id", fields=["file_id"]),
         ]
 
@@ -218,14 +234,12 @@ class Copy(models.Model):
     created_at = models.DateTimeField()
     delivered_at = models.DateTimeField(null=True)
     place = _place()
+    is_withheld = _flag(_WITHHELD)
 
     class Meta:
         verbose_name_plural = "copies"
-        indexes = [
-            models.Index(
-                name="copy_undelivered", fields=["id"], condition=models.Q(delivered_at=None)
-            )
-        ]
+        constraints = [_never_delivered("withheld_copy_stays")]
+        indexes = [models.Index(name="copy_to_go", fields=["id"], condition=_TO_GO)]
 
     def __str__(self) -> str:
         return f"a copy of {self.file}"
@@ -344,6 +358,7 @@ class CssMessage(models.Model):
         REJECTED = "rejected"
         DISMISSED = "dismissed"  # Rejected, and staff have settled it another way.
         REPLACED = "replaced"  # By a message that staff resent.
+        WITHHELD = "withheld"  # In shadow mode, and for ever.
 
     distributor = models.ForeignKey(
         Distributor, on_delete=models.PROTECT, db_index=False, db_constraint=False

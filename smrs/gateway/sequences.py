@@ -1,16 +1,24 @@
 """Each recipient's file and instruction numbers (BSCP501 2.6.4)."""
 
 from contextlib import AbstractContextManager
+from typing import NamedTuple
 
 from django.db import transaction
 
 from smrs.core import db
 from smrs.core.errors import Refused
 from smrs.gateway.models import OutboundFile, Sequence, SequenceStart
-from smrs.parties.identity import PartyId
+from smrs.parties import queries as parties
+from smrs.parties.identity import AGGREGATORS, NON_CORE, SUPPLIER, PartyId
 from smrs.parties.models import Distributor
 
 HIGHEST_START = 10**12 - 10**9  # Leaves room within the flows' twelve digits.
+NUMBERED_ROLES = (SUPPLIER, *AGGREGATORS, NON_CORE)  # Those whose flows have sequence numbers.
+
+
+class Numbers(NamedTuple):
+    last_file: int
+    last_instruction: int
 
 
 def address(distributor: Distributor, party: PartyId) -> dict[str, object]:
@@ -33,21 +41,74 @@ def _lock_name(distributor: Distributor, party: PartyId) -> str:
     return f"sequence {distributor.pk} {party}"
 
 
+def known(distributor: Distributor) -> dict[PartyId, Numbers]:
+    """The last numbers of each recipient that has them."""
+    current = Sequence.objects.filter(distributor=distributor, is_stale=False)
+    return {one.recipient: Numbers(one.last_file, one.last_instruction) for one in current}
+
+
+def unknown(distributor: Distributor) -> list[PartyId]:
+    """The served parties that are sent numbered files, and are neither numbered nor called new."""
+    lacking = parties.admitted(distributor).difference(known(distributor))
+    return sorted(party for party in lacking if party.role in NUMBERED_ROLES)
+
+
+def declare_new(distributor: Distributor, party: PartyId, *, actor: str) -> bool:
+    """Say that nobody has ever sent it a file. Returns whether that is news."""
+    return set_last(distributor, party, last_file=0, last_instruction=0, actor=actor)
+
+
+@transaction.atomic
+def set_last(
+    distributor: Distributor, party: PartyId, *, last_file: int, last_instruction: int, actor: str
+) -> bool:
+    """As `carry_on_from`, but harmless to repeat. Returns whether anything changed."""
+    sequence, numbers = _up_to_date(distributor, party), (last_file, last_instruction)
+    starts = SequenceStart.objects.filter(**address(distributor, party)).order_by("id")
+    if sequence and not sequence.is_stale:
+        last_set = starts.values_list("last_file", "last_instruction").last()
+        if numbers in ((sequence.last_file, sequence.last_instruction), last_set):
+            return False
+    carry_on_from(
+        distributor, party, last_file=last_file, last_instruction=last_instruction, actor=actor
+    )
+    return True
+
+
 @transaction.atomic
 def carry_on_from(
     distributor: Distributor, party: PartyId, *, last_file: int, last_instruction: int, actor: str
 ) -> None:
     """Record the last numbers that an earlier system sent. Once we have sent, they only rise."""
+    if not all(0 <= one <= HIGHEST_START for one in (last_file, last_instruction)):
+        raise Refused(f"{party}'s last numbers must be from 0 to {HIGHEST_START:,}.")
     where = address(distributor, party)
-    sequence = lock(distributor, party) or Sequence(**where)
-    goes_back = last_file < sequence.last_file or last_instruction < sequence.last_instruction
-    if goes_back and OutboundFile.objects.filter(**where, sequence_number__isnull=False).exists():
+    sequence = _up_to_date(distributor, party) or Sequence(**where)
+    numbered = OutboundFile.objects.filter(**where, sequence_number__isnull=False)
+    if numbered.filter(is_adopted=False).exists():
+        least = Numbers(sequence.last_file, sequence.last_instruction)
+    else:
+        ends = numbered.order_by("sequence_number")
+        least = Numbers(*ends.values_list("sequence_number", "last_instruction").last() or (0, 0))
+    if last_file < least.last_file or last_instruction < least.last_instruction:
         raise Refused(
-            f"{party} has already been sent file {sequence.last_file} and instruction"
-            f" {sequence.last_instruction}. A number is never used twice."
+            f"{party} has already been sent file {least.last_file} and instruction"
+            f" {least.last_instruction}. A number is never used twice."
         )
     sequence.last_file, sequence.last_instruction = last_file, last_instruction
+    sequence.is_stale = False
     sequence.save()
     SequenceStart.objects.create(
         **where, last_file=last_file, last_instruction=last_instruction, set_by=actor
     )
+
+
+def _up_to_date(distributor: Distributor, party: PartyId) -> Sequence | None:
+    """Lock it. In shadow, first withhold what waits, lest that make the new numbers look stale."""
+    from smrs.gateway import filing  # It imports this module.
+
+    lock(distributor, party)
+    if parties.is_in_shadow(distributor):
+        while filing.file_waiting(distributor, party, most=filing.NOTICES_AT_ONCE):
+            pass
+    return Sequence.objects.filter(**address(distributor, party)).first()

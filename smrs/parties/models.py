@@ -29,6 +29,31 @@ class Distributor(Audited):
         return PartyId(self.mpid, SMRA)
 
 
+class ShadowRun(models.Model):
+    """A spell of shadow mode, in which a distributor's service takes files and sends nothing."""
+
+    distributor = models.ForeignKey(Distributor, on_delete=models.PROTECT, related_name="shadows")
+    entered_at = models.DateTimeField()
+    entered_by = models.TextField()
+    entry_reason = models.TextField()
+    left_at = models.DateTimeField(null=True, blank=True)
+    left_by = models.TextField(blank=True)
+    leaving_reason = models.TextField(blank=True)
+
+    class Meta:
+        verbose_name = "parallel run"
+        default_permissions = ["view"]
+        permissions = [("switch_shadowrun", "Can enter and leave shadow mode")]
+        constraints = [
+            models.UniqueConstraint(
+                name="one_shadow_at_a_time", fields=["distributor"], condition=Q(left_at=None)
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.distributor}'s parallel run from {markup.instant(self.entered_at)}"
+
+
 class Grant(Audited):
     """Lets a member of staff see one distributor's records."""
 

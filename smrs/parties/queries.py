@@ -1,9 +1,11 @@
 import hashlib
 
+from django.db.models import QuerySet
+
 from smrs.core import clock
 from smrs.core.errors import Refused
 from smrs.parties.identity import PartyId
-from smrs.parties.models import Distributor, Party
+from smrs.parties.models import Distributor, Party, ShadowRun
 
 
 def distributor(mpid: str | None = None) -> Distributor:
@@ -15,6 +17,22 @@ def distributor(mpid: str | None = None) -> Distributor:
         return served.popitem()[1]
     cause = f"{mpid} is not served here" if mpid else "Choose a distributor with --distributor"
     raise Refused(f"{cause}. This installation serves {', '.join(served)}.")
+
+
+def is_in_shadow(distributor: Distributor) -> bool:
+    """Whether its service must send nothing to anyone."""
+    return ShadowRun.objects.filter(distributor=distributor, left_at=None).exists()
+
+
+def shadowed() -> set[int]:
+    """The ids of the distributors that are in shadow mode."""
+    return set(ShadowRun.objects.filter(left_at=None).values_list("distributor", flat=True))
+
+
+def sending() -> QuerySet[Distributor]:
+    """The distributors that are not in shadow mode."""
+    in_shadow = ShadowRun.objects.filter(left_at=None).values("distributor")
+    return Distributor.objects.exclude(pk__in=in_shadow)
 
 
 def admitted(distributor: Distributor) -> frozenset[PartyId]:

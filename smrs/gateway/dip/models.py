@@ -44,6 +44,7 @@ class DipMessage(models.Model):
         RETURNED = "returned"  # By a status message, after the DIP had taken it.
         DISMISSED = "dismissed"
         REPLACED = "replaced"  # By a message that staff resent.
+        WITHHELD = "withheld"  # In shadow mode, and for ever.
 
     distributor = models.ForeignKey(
         Distributor, on_delete=models.PROTECT, db_index=False, db_constraint=False
