@@ -94,9 +94,9 @@ class Bench:
 
     @contextmanager
     def on(self, now: datetime) -> Iterator[None]:
-        """Move the clock for the commands that start meanwhile, and do that day's chores."""
+        """Move the clock for the commands that start meanwhile, and do what falls due."""
         with self.setting(SMRS_NOW=now.isoformat()):
-            self._skip_survey(now)
+            self._skip_chores(now)
             self.run(SMRS, "work")
             yield
 
@@ -123,17 +123,19 @@ class Bench:
         with self.copy("installing", template="template0", keep_as=EMPTY):
             self.run(SMRS, "init", "--mpid", "DEMO", "--distributor-id", "99", "--sandbox")
             self.run(SMRS, "mdd", "load", self.folder / "mdd")
-            self._skip_survey(NOW)
+            self._skip_chores(NOW)
 
     def fill(self, register: Path, *options: str | Path) -> Cost:
         """Import a register file. Returns the cost."""
         return self.run(SMRS, "register", "import", register, *options)
 
-    def _skip_survey(self, now: datetime) -> None:
-        """The day's survey of data quality is no part of what any `smrs work` is timed for."""
+    def _skip_chores(self, now: datetime) -> None:
+        """The day's survey and seal have a queue of their own, and are no part of what is timed."""
         self.sql(
             "INSERT INTO registration_survey (distributor_id, asked_at, made_at, results)"
-            f" SELECT id, '{now}', '{now}', '{{}}' FROM parties_distributor",
+            f" SELECT id, '{now}', '{now}', '{{}}' FROM parties_distributor;"
+            " INSERT INTO seals_seal (distributor_id, day, last_number, changes, digest, made_at)"
+            f" SELECT id, '{now.date()}'::date - 1, 0, 0, '', '{now}' FROM parties_distributor",
             self._database,
         )
 

@@ -1,6 +1,6 @@
 """Every check, on one snapshot and a page of points at a time. Nothing is locked or saved."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from registration.verify import gas, invariants, replay, sent, trail
 from registration.verify.findings import Findings
@@ -9,14 +9,22 @@ from smrs.core.progress import Progress, no_progress
 from smrs.parties.models import Distributor
 from smrs.register import reading, rows
 from smrs.register.models import MeteringPoint
+from smrs.seals import checking
+from smrs.seals.copies import Copy
 
 
-def verify(distributors: Iterable[Distributor], progress: Progress = no_progress) -> list[Findings]:
+def verify(
+    distributors: Iterable[Distributor],
+    progress: Progress = no_progress,
+    *,
+    seals: Sequence[Copy] = (),
+) -> list[Findings]:
+    """`seals` are copies that were held outside."""
     with db.snapshot():
-        return [_verify(distributor, progress) for distributor in distributors]
+        return [_verify(distributor, progress, seals) for distributor in distributors]
 
 
-def _verify(distributor: Distributor, progress: Progress) -> Findings:
+def _verify(distributor: Distributor, progress: Progress, seals: Sequence[Copy]) -> Findings:
     findings = Findings()
     total = MeteringPoint.objects.filter(distributor=distributor).count()
     with db.scratch_table(replay.TABLE, replay.COLUMNS):
@@ -31,6 +39,8 @@ def _verify(distributor: Distributor, progress: Progress) -> Findings:
             findings.points += len(points)
             progress(f"Verifying {distributor}", findings.points, total)
     findings.gas_points = gas.check(distributor, findings)
+    for fault in checking.faults(distributor, seals):
+        findings.fault(*fault)
     return findings
 
 

@@ -120,6 +120,7 @@ NAVIGATION: list[dict[str, Any]] = [
             page("Register changes", "history", "audit", "register.view_change"),
             page("What was sent", "outgoing_mail", "audit-sent", "gateway.view_notice"),
             page("Staff edits", "manage_history", "audit-edits", "core.audit_installation"),
+            page("Daily seals", "approval", "seals", "seals.view_seal"),
             listing("API calls", "api", "parties.apicall"),
         ],
     },

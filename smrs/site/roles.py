@@ -135,6 +135,7 @@ PERMISSIONS: dict[str, tuple[str, ...]] = {
     "parties.set_price": (MANAGER,),
     # Audit and the service desk
     "core.audit_installation": _OVERSIGHT,
+    "seals.view_seal": _ALL,
     "desk.view_outage": _ALL,
     "desk.record_outage": (OPERATOR, MANAGER),
     "desk.view_query": _SERVICE,

@@ -18,6 +18,7 @@ SMRS_APPS = [
     "smrs.gateway",
     "smrs.gateway.dip",
     "smrs.desk",
+    "smrs.seals",
     "mdd",
     "registration",
     "registration.point_requests",

@@ -1,4 +1,5 @@
 from argparse import Namespace
+from pathlib import Path
 
 from django.core.management.base import CommandParser
 
@@ -9,6 +10,7 @@ from smrs.core.errors import counted
 from smrs.parties import queries as parties
 from smrs.parties.commands import add_distributor_argument
 from smrs.parties.models import Distributor
+from smrs.seals import copies
 
 
 class Command(commands.Command):
@@ -16,17 +18,30 @@ class Command(commands.Command):
 
     def add_arguments(self, parser: CommandParser) -> None:
         add_distributor_argument(parser)
+        parser.add_argument(
+            "--seals",
+            type=Path,
+            metavar="FILE",
+            help="a copy of `smrs seals` that was kept outside",
+        )
 
     def run(self, options: Namespace) -> None:
         named = options.distributor
         chosen = [parties.distributor(named)] if named else list(Distributor.objects.all())
+        held = []
+        if options.seals:
+            with commands.open_input(options.seals) as stream:
+                held = copies.read(stream, options.seals.name)
         with self.progress() as progress:
-            results = usecases.verify(chosen, progress)
+            results = usecases.verify(chosen, progress, seals=held)
         failures = []
         for distributor, findings in zip(chosen, results, strict=True):
             for message, count in findings.warnings.items():
                 self.warn(f"{distributor}: {message} ({counted(count, 'point')}).")
             self.say(f"{distributor}: {_summary(findings)}")
+            if held and not findings.fault_count:
+                own = counted(sum(one.mpid == distributor.mpid for one in held), "seal")
+                self.say(f"{distributor}: matched {own} from {options.seals.name}.")
             if findings.fault_count:
                 failures.append(f"{distributor} has {counted(findings.fault_count, 'fault')}:")
                 failures += [f"  {fault}" for fault in findings.faults]

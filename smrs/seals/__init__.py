@@ -1,0 +1,1 @@
+"""Evidence of tampering: a hash chain over the Changes, sealed each day. See docs/seals.md."""

@@ -1,0 +1,1 @@
+PAGES = {"seals": "ODMA"}
