@@ -33,9 +33,11 @@ def describe(decision: Decision) -> dict[str, Any]:
     return dict(zip(FIELDS, _values(decision), strict=True)) | held
 
 
-def of_file(file: InboundFile) -> Iterator[dict[str, Any]]:
+def of_file(file: InboundFile, *, only_findings: bool = False) -> Iterator[dict[str, Any]]:
     """Every instruction of a file that has been looked at, in order."""
-    decided = file.outcomes.order_by("line").values(*FIELDS).iterator(chunk_size=2000)
+    plain = {"reasons": [], "warnings": [], "not_checked": []} if only_findings else {}
+    chosen = file.outcomes.exclude(**plain).order_by("line")
+    decided = chosen.values(*FIELDS).iterator(chunk_size=2000)
     waiting = file.holds.order_by("line").values(*FIELDS[:3]).iterator(chunk_size=2000)
     yield from merge(decided, ({**one, **_NOTHING_YET} for one in waiting), key=itemgetter("line"))
 

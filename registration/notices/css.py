@@ -1,6 +1,8 @@
 """What CSS holds of a point, and so what it is told (REC Schedule 27 3 to 6)."""
 
+from collections.abc import Sequence
 from datetime import date
+from operator import itemgetter
 from typing import Any
 
 from registration.channels import css_format
@@ -32,6 +34,7 @@ SMDR = "SMDR"  # We know of no Market Role Code for it.
 
 # An agent's item, role, id and start date. With no id, nobody is appointed.
 Appointment = tuple[str, str, str | None, date]
+_WHEN = itemgetter(3, 1)
 
 
 def messages(
@@ -45,12 +48,12 @@ def messages(
             found.append(css_format.rmp(after.mpan, rmp, is_new=not before))
     if (
         before
-        and _agents_may_differ(before, before_day, after, day)
+        and (names := _agents_that_may_differ(before, before_day, after, day))
         and (supply := _active(after, day))
     ):
         was = _active(before, before_day)
-        told = _appointments(before, was) if was and was[:2] == supply[:2] else []
-        news = _from_first_difference(told, _appointments(after, supply))
+        told = _appointments(before, was, names) if was and was[:2] == supply[:2] else []
+        news = _from_first_difference(told, _appointments(after, supply, names))
         # A retriever goes alone, so that the smart meter service's answer is about nothing else.
         for own in ([n for n in news if n[0] != "smdr"], [n for n in news if n[0] == "smdr"]):
             found += [css_format.appointments(after.mpan, supply, own)] if own else []
@@ -67,15 +70,17 @@ def _rmp_may_differ(before: Timeline, before_day: date, after: Timeline, day: da
     )
 
 
-def _agents_may_differ(before: Timeline, before_day: date, after: Timeline, day: date) -> bool:
-    return (
+def _agents_that_may_differ(
+    before: Timeline, before_day: date, after: Timeline, day: date
+) -> Sequence[str]:
+    old, new = before.values, after.values
+    if (
         before_day != day
         or before.registrations is not after.registrations
-        or any(
-            before.values.get(n) is not after.values.get(n)
-            for n in (*_APPOINTED, "measurement_class")
-        )
-    )
+        or old.get("measurement_class") is not new.get("measurement_class")
+    ):
+        return _APPOINTED
+    return [name for name in _APPOINTED if old.get(name) is not new.get(name)]
 
 
 def _rmp(point: Timeline, day: date) -> dict[str, Any]:
@@ -91,11 +96,11 @@ def _active(point: Timeline, day: date) -> Registration | None:
     return next((supply for supply in point.secured if supply.covers(day)), None)
 
 
-def _appointments(point: Timeline, supply: Registration) -> list[Appointment]:
+def _appointments(point: Timeline, supply: Registration, names: Sequence[str]) -> list[Appointment]:
     """An agent's role follows the Measurement Class, which may come later than the agent."""
     found: list[Appointment] = []
     eras = [era for era in point.eras if supply.covers(era.start)]
-    for name in _APPOINTED:
+    for name in names:
         previous = None
         for era in eras if name in point.values else ():
             party = _party(era, name)
@@ -119,9 +124,10 @@ def _from_first_difference(told: list[Appointment], now: list[Appointment]) -> l
     again, and one that has become void is undone by repeating the one before it, if any."""
     news: list[Appointment] = []
     differences = set(told).symmetric_difference(now)
+    earliest = {one[0]: (one[3], one[1]) for one in sorted(differences, key=_WHEN, reverse=True)}
     for name in _APPOINTED:
-        if differing := sorted((one[3], one[1]) for one in differences if one[0] == name):
-            own, (day, role) = [one for one in now if one[0] == name], differing[0]
+        if name in earliest:
+            own, (day, role) = [one for one in now if one[0] == name], earliest[name]
             first = max((one[3] for one in own if one[3] <= day), default=date.min)
             news += [(name, role, None, day)] if first == date.min else []
             news += [one for one in own if one[3] >= first]

@@ -1,7 +1,8 @@
 """A point as one of its suppliers should hold it: the records of a D0204 (A22)."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
+from functools import lru_cache
 
 from registration.notices import fields
 from smrs.gateway.flows.supplier_layouts import D0204
@@ -49,11 +50,12 @@ def position(
 ) -> list[str]:
     """Its own days from one on. `received` gives a Registration's receipt day by its start."""
     own = [one for one in legacy_registrations(point, supplier) if one.end > since]
+    ends_by = {one.start: one.end for one in own}
     eras = [
         era
         for era in point.eras
-        if not era.is_mhhs
-        if any(max(era.start, one.start, since) < min(era.end, one.end) for one in own)
+        if era.end > since and era.registration and not era.is_mhhs
+        if era.start < ends_by.get(era.registration.start, date.min)
     ]
     if not eras:
         return []
@@ -91,20 +93,27 @@ def instruction(supplier: PartyId, section: Sequence[str]) -> Message:
     return Message(supplier, D0204.name, [opening(), *section])
 
 
-def _values(eras: Sequence[Era], groups: Mapping[str, str], distributor: str) -> Iterator[str]:
+def _values(eras: Sequence[Era], groups: Mapping[str, str], distributor: str) -> list[str]:
+    found = []
     for group, name in groups.items():
-        last: Dated | None = None
+        last = None
         for era in eras:
             dated = era.values.get(name)
-            if not dated or not dated.value or (last and last.start == dated.start):
+            if not dated or dated.start == last or not dated.value:
                 continue
-            last = dated
+            last = dated.start
             if name == "llfc":
-                yield D0204[group].write(dated.value, distributor, dated.start)
+                found.append(_record(group, dated.value, distributor, last))
             elif name in items.AGENTS:
-                yield D0204[group].write(dated.value, _type(dated, era), dated.start)
+                found.append(_record(group, dated.value, _type(dated, era), last))
             else:
-                yield D0204[group].write(dated.value, dated.start)
+                found.append(_record(group, dated.value, last))
+    return found
+
+
+@lru_cache(maxsize=100_000)  # Many points have the same value from the same day.
+def _record(group: str, *values: object) -> str:
+    return D0204[group].write(*values)
 
 
 def _type(agent: Dated, era: Era) -> str:

@@ -72,9 +72,8 @@ class Command(commands.Command):
         for warning in report.warnings:
             self.warn(warning)
         touched = HANDLERS[file.flow].touched if file.status == Status.PROCESSED else None
-        self._show(
-            file, outcomes.of_file(file), as_json, touched=touched(file) if touched else None
-        )
+        found = outcomes.of_file(file, only_findings=not as_json)
+        self._show(file, found, as_json, touched=touched(file) if touched else None)
         if report.failures or file.status == Status.WAITING:
             causes = report.failures or ["It waits behind an earlier file from the same sender."]
             raise Refused(f"{file.name} is stored, and will be tried again:", causes)
