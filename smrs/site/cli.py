@@ -9,7 +9,7 @@ from smrs.core.errors import Refused, quoted
 # In the order that a newcomer needs them.
 _OURS = (
     "demo init serve stop mdd parties register show receive work request failures watch css"
-    " dip bulk additional verify report exposure relief damages sandbox rules solr authority"
+    " dip bulk additional verify seals report exposure relief damages sandbox rules solr authority"
     " charges settings holidays staff"
 ).split()
 _NEED_NO_DATABASE = {"help", "stop", "rules", "check", "spectacular", "diffsettings"}
