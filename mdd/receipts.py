@@ -90,6 +90,9 @@ def history(*, now: datetime, files: Sequence[int] | None = None) -> Iterator[Li
         notice__flow=P0024.name, notice__inbound_file__in=wanted.values("file")
     )
     delivered = dict(sent.values_list("notice__inbound_file", "file__delivered_at"))
+    withheld = set(
+        sent.filter(file__is_withheld=True).values_list("notice__inbound_file", flat=True)
+    )
     for one in wanted.select_related("file__distributor").order_by("id"):
         file, by_gateway = one.file, one.acknowledgement == Acknowledgement.GATEWAY
         acknowledged_at = file.arrived_at if by_gateway else delivered.get(file.pk)
@@ -105,7 +108,8 @@ def history(*, now: datetime, files: Sequence[int] | None = None) -> Iterator[Li
             one.acknowledgement,
             acknowledged_at,
             one.acknowledge_by_date,
-            clock.london_date(acknowledged_at or now) > one.acknowledge_by_date,
+            file.pk not in withheld
+            and clock.london_date(acknowledged_at or now) > one.acknowledge_by_date,
             one.loaded_at,
             one.load_by_date,
             is_to_load and clock.london_date(one.loaded_at or now) > one.load_by_date,

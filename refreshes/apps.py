@@ -5,17 +5,19 @@ class RefreshesConfig(AppConfig):
     name = "refreshes"
 
     def ready(self) -> None:
-        from refreshes import decisions, demo, full, serving
+        from refreshes import decisions, demo, full, serving, shadow
         from refreshes.failures import inbound, remedies
         from refreshes.models import failures
         from registration.sandbox import scenes
         from smrs.cases import pages
         from smrs.core import work
+        from smrs.gateway.shadow import WIND_UPS
         from smrs.parties import usecases as parties
 
         scenes.SCENES.append(demo.scene)
         inbound.install()
         parties.ON_LEAVING.append(decisions.withdraw_all)
+        WIND_UPS.append(shadow.wind_up)
         pages.OWN_PAGES[failures.CASE_PREFIX] = failures.Failure
         sending = ("dispatch", "delivered", "advices")
         work.register(work.Step("requests", serving.serve_due, 50, "refreshes", then=sending))

@@ -180,7 +180,7 @@ def _follow_up(request: Request, content: Content, since: date) -> list[str]:
             " once its supplier or the distributor completes it."
         )
     steps = list(troubles)
-    if request.by_hand:
+    if request.file.by_hand:
         title = f"{request} is ready to send by hand"
         steps.append(
             f"Download file {request.file.sequence_number}, send it, and record its delivery."

@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from django.db import transaction
-from django.db.models import Max, Min, QuerySet
+from django.db.models import Exists, Max, Min, OuterRef, Q, QuerySet
 
 from refreshes import allocation
 from refreshes.allocation import OWED, Basis, Limits, Placing, Waiting
@@ -16,9 +16,13 @@ from smrs.core import clock, db, markup, queries
 from smrs.core.errors import Refused, counted
 from smrs.core.work import Report
 from smrs.core.working_days import DAY, REQUEST_CUT_OFF, Calendar
-from smrs.parties.models import Distributor
+from smrs.parties.models import Distributor, ShadowRun
 
 KINDS = (Request.Kind.SELECTIVE_REFRESH, Request.Kind.RESEND)
+_RUNS = ShadowRun.objects.filter(distributor=OuterRef("distributor"), left_at=None)
+# In shadow mode only what was logged meanwhile is served, since its answer is withheld.
+REHEARSAL = Q(Exists(_RUNS.filter(entered_at__lte=OuterRef("logged_at"))), earlier_reference="")
+SERVABLE = Q(~Exists(_RUNS)) | REHEARSAL
 
 
 class Prospect(NamedTuple):
@@ -33,8 +37,8 @@ def fix_due(report: Report, *, now: datetime) -> None:
     """Fix every day whose 15:00 has passed, oldest first, just as it would have been then."""
     calendar = queries.calendar()
     open_day = calendar.receipt_day(now, REQUEST_CUT_OFF)
-    due = _queued().filter(queue_day__lt=open_day).values_list("distributor", "kind").distinct()
-    for distributor_id, kind in sorted(due):
+    due = _queued().filter(SERVABLE, queue_day__lt=open_day)
+    for distributor_id, kind in sorted(due.values_list("distributor", "kind").distinct()):
         distributor = Distributor.objects.get(pk=distributor_id)
         while _fix_next(distributor, kind, open_day, calendar, report, now):
             pass
@@ -47,7 +51,7 @@ def release(
     """Serve more than are owed, in the same ranking. They leave the queue (A19)."""
     fix_due(Report(), now=now)  # Else one that is owed could be taken for a favour.
     lock(distributor, kind)
-    queued = _queued().filter(distributor=distributor, kind=kind)
+    queued = _queued().filter(SERVABLE, distributor=distributor, kind=kind)
     limits = _limits_on(clock.london_date(now))
     ranking = [one.request.id for one in allocation.allocate(_waiting(queued), date.max, limits)]
     last = Allocation.objects.filter(distributor=distributor, kind=kind).order_by("day").last()
@@ -117,7 +121,7 @@ def _fix_next(
     now: datetime,
 ) -> bool:
     lock(distributor, kind)
-    queued = _queued().filter(distributor=distributor, kind=kind)
+    queued = _queued().filter(SERVABLE, distributor=distributor, kind=kind)
     earliest = queued.aggregate(day=Min("queue_day"))["day"]
     # It may since have been made a holiday.
     if not earliest or (day := calendar.add(earliest - DAY, 1)) >= open_day:

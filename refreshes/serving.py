@@ -59,7 +59,8 @@ def note_deliveries() -> Report:
 
 def waiting(now: datetime) -> QuerySet[Request]:
     """Those not yet served, less any that failed a moment ago."""
-    return Request.objects.filter(Q(retry_at=None) | Q(retry_at__lte=now), status=Status.WAITING)
+    is_ready = Q(retry_at=None) | Q(retry_at__lte=now)
+    return Request.objects.filter(is_ready, queues.SERVABLE, status=Status.WAITING)
 
 
 def case_key(request: Request) -> str:

@@ -19,6 +19,7 @@ from smrs.core import db
 from smrs.core.errors import Refused, printable, quoted
 from smrs.gateway import blobs
 from smrs.parties.models import Distributor
+from smrs.parties.queries import is_in_shadow
 
 Arguments = Mapping[str, str]
 
@@ -162,7 +163,7 @@ def _store(
         title=document.title,
         period=document.period,
         standing=document.standing,
-        recipient=document.recipient,
+        recipient="" if is_in_shadow(distributor) else document.recipient,
         made_at=stamp.made_at,
         made_by=stamp.made_by,
         name=file_name(stamp.distributor, stamp.kind, stamp.arguments, format),

@@ -12,6 +12,7 @@ from reporting.models.reports import ReportOrder, ScheduleMark
 from smrs.core import clock, db, queries, work
 from smrs.core.errors import counted, printable
 from smrs.core.working_days import DAY
+from smrs.parties import queries as parties
 from smrs.parties.models import Distributor
 
 ACTOR = "the schedule"
@@ -71,7 +72,8 @@ def _catch_up(distributor: Distributor, kind: Kind, now: datetime) -> int:
     if mark.day >= today:
         return 0
     queued = 0
-    for occasion in kind.schedule(distributor, mark.day + DAY, today, queries.calendar()):
+    owed = kind.schedule(distributor, mark.day + DAY, today, queries.calendar())
+    for occasion in () if parties.is_in_shadow(distributor) else owed:  # The old system's to send.
         queued += ReportOrder.objects.exclude(ready_date=None).get_or_create(
             distributor=distributor,
             kind=kind.name,

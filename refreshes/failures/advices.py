@@ -15,6 +15,7 @@ from smrs.core import clock, db, markup
 from smrs.core.errors import counted
 from smrs.core.work import Report
 from smrs.gateway import folders, sequences
+from smrs.parties import queries as parties
 from smrs.parties.identity import AGGREGATORS, NHH_AGGREGATOR, SUPPLIER, PartyId
 from smrs.register import items, reading, rows
 
@@ -40,6 +41,8 @@ _TROUBLES: dict[str, str] = {
 
 def tell_all(failure: Failure, kind: FailureStep.Kind, aside: str = "", *, now: datetime) -> None:
     """The file's recipient, which alone gets `aside`, and each supplier whose points it held."""
+    if parties.is_in_shadow(failure.distributor):
+        return
     tell_recipient(failure, kind, f"{_NEWS[kind]} {aside}".rstrip(), now=now)
     trouble = f"Data Aggregator {failure.recipient} {_TROUBLES[failure.kind]} from us"
     Advice.objects.bulk_create(
@@ -65,6 +68,8 @@ def tell_recipient(
     *,
     now: datetime,
 ) -> None:
+    if parties.is_in_shadow(failure.distributor):
+        return
     failure.advices.create(
         **sequences.address(failure.distributor, failure.recipient),
         kind=kind,
@@ -84,7 +89,7 @@ def tell_resolved(failures: Sequence[Failure], *, now: datetime) -> None:
 
 def write_due(report: Report) -> None:
     """At least once: after a crash the same name and text may appear again."""
-    unwritten = Advice.objects.filter(written_at=None)
+    unwritten = Advice.objects.filter(written_at=None, distributor__in=parties.sending())
     written = 0
     try:
         for pk in list(unwritten.order_by("id").values_list("id", flat=True)):

@@ -18,6 +18,7 @@ from smrs.gateway.flows import decoding
 from smrs.gateway.handlers import HANDLERS, Handler, Touched
 from smrs.gateway.messages import DELIVERY_RECEIPTS
 from smrs.gateway.models import Blob, InboundFile
+from smrs.parties import queries as parties
 
 Take = Callable[[InboundFile, IO[bytes], Faults, datetime], None]
 
@@ -57,7 +58,10 @@ def _rehearse(take: Take, file: InboundFile, stream: IO[bytes]) -> list[Touched]
 
 def _apply(take: Take, file: InboundFile, stream: IO[bytes]) -> None:
     faults, now = Faults(), clock.now()
-    take(file, stream, faults, now)
+    sending = parties.sending()
+    # In shadow mode it reports on the old system's files, which that system puts right.
+    if (sending.filter(pk=file.distributor_id) if file.distributor_id else sending).exists():
+        take(file, stream, faults, now)
     file.accepted, file.rejected = file.received - faults.count, faults.count
     file.status, file.faults, file.processed_at = InboundFile.Status.PROCESSED, faults.lines(), now
     file.save()

@@ -149,6 +149,7 @@ class MessageState(listing.Tabs):
         "queued": ("Queued", Q(state=State.QUEUED)),
         "rejected": ("Rejected", Q(state=State.REJECTED)),
         "dismissed": ("Dismissed", Q(state=State.DISMISSED)),
+        "withheld": ("Withheld", Q(state=State.WITHHELD)),
         "requests": ("Resend and refresh requests", Q(type=outbound.REQUEST)),
     }
 

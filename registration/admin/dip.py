@@ -118,6 +118,7 @@ class MessageState(listing.Tabs):
         "refused": ("Rejected or returned", Q(state__in=[State.REJECTED, State.RETURNED])),
         "behind": ("Behind another", Q(state=State.BEHIND)),
         "dismissed": ("Dismissed", Q(state=State.DISMISSED)),
+        "withheld": ("Withheld", Q(state=State.WITHHELD)),
     }
 
 

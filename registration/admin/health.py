@@ -76,7 +76,8 @@ def queues(user: Any) -> list[Figure]:
         waiting = counted(staff.narrow(WaitingNotice.objects.all(), user))
         figures.append(Figure("Messages in the outbox", waiting, reverse("admin:outbox")))
     if user.has_perm("gateway.view_outboundfile"):
-        unsent = counted(staff.narrow(OutboundFile.objects.filter(delivered_at=None), user))
+        to_go = OutboundFile.objects.filter(delivered_at=None, is_withheld=False)
+        unsent = counted(staff.narrow(to_go, user))
         link = list_url("gateway_outboundfile", "delivery=waiting")
         figures.append(Figure("Files to deliver", unsent, link))
     return figures

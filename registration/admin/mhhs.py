@@ -44,7 +44,9 @@ _PROPOSALS = {
     "accepted": Choice("Accepted, not yet firm", _OPEN & Q(stage=Stage.ACCEPTED), _SOONEST),
     "all": Choice("All", Q(), ["-id"]),
 }
-_WAITING = Q(verdict=SmdrCheck.Verdict.WAITING) & ~Q(message__state=CssMessage.State.DISMISSED)
+_WAITING = Q(verdict=SmdrCheck.Verdict.WAITING) & ~Q(
+    message__state__in=[CssMessage.State.DISMISSED, CssMessage.State.WITHHELD]
+)
 _CHECKS = {
     "waiting": Choice("Waiting", _WAITING, ["id"]),
     "failed": Choice("Failed", Q(verdict=SmdrCheck.Verdict.FAILED), ["-id"]),

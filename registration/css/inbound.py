@@ -31,6 +31,7 @@ from smrs.gateway.css import outbound
 from smrs.gateway.flows import reader
 from smrs.gateway.messages import CSS_MESSAGES
 from smrs.gateway.models import InboundFile
+from smrs.parties import queries as parties
 from smrs.parties.identity import CSS
 from smrs.parties.models import Distributor
 from smrs.register.models import Change
@@ -285,10 +286,13 @@ def _notices(distributor: Distributor, entries: Sequence[Line]) -> list[Registra
     ours = outbound.known(
         distributor, [e.read.response.message_id for e in entries if e.read.response]
     )
+    is_shadow = any(e.read.response for e in entries) and parties.is_in_shadow(distributor)
     notices = []
     for entry in entries:
         notice, response = entry.read.notice, entry.read.response
-        if response and response.message_id not in ours:
+        if response and response.message_id not in ours and is_shadow:
+            notice = replace(notice, note="It answers a message of the system that we shadow.")
+        elif response and response.message_id not in ours:
             unknown = Malformed(response.message_id, "is not the id of a message that we sent")
             notice = replace(notice, malformed={"messageId": unknown})
         notices.append(notice)

@@ -52,7 +52,8 @@ def every() -> QuerySet[CssMessage]:
 
 
 def of_points(mpans: Iterable[str]) -> list[CssMessage]:
-    return list(every().filter(mpan__any=db.numbers(mpans)).order_by("id"))
+    asked = every().exclude(state=State.WITHHELD)
+    return list(asked.filter(mpan__any=db.numbers(mpans)).order_by("id"))
 
 
 def queue(distributor: Distributor, entries: Sequence[Entry], *, actor: str) -> None:

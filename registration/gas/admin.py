@@ -13,7 +13,7 @@ from django.urls import URLPattern, path
 
 from registration.admin import layouts, upload_actions
 from registration.css import requests
-from registration.gas import cdsp_format, queries
+from registration.gas import cdsp_format, queries, relay
 from registration.gas.models import CdspFile, GasPoint
 from registration.gas.points import LABELS, MANAGER, Point, Status
 from registration.models import CssEvent, Outcome
@@ -134,7 +134,7 @@ class GasPointAdmin(ReadOnlyAdmin):
         point, may = record.point, request.user.has_perm
         lists: dict[str, Any] = {
             "history": record.changes.select_related("file").defer("state").order_by("-version"),
-            "to_cdsp": record.notices.order_by("-id"),
+            "to_cdsp": record.notices.annotate(is_withheld=relay.is_withheld()).order_by("-id"),
         }
         if may("gateway.view_cssmessage"):
             lists["to_css"] = CssMessage.objects.filter(mpan=point.mprn).order_by("-id")

@@ -185,8 +185,8 @@ class Registrations(GasView):
     def get(self, request: Request) -> Response:
         """In order, and none is ever added behind one that you have read."""
         asked = shapes.After.read(request)
-        later = CdspNotice.objects.filter(pk__gt=asked["after"]).order_by("id")
-        notices = list(later[: asked["limit"] + 1])
+        later = CdspNotice.objects.filter(~relay.is_withheld(), pk__gt=asked["after"])
+        notices = list(later.order_by("id")[: asked["limit"] + 1])
         page = notices[: asked["limit"]]
         last = page[-1].pk if page else asked["after"]
         more = api.address(request, after=last) if len(notices) > len(page) else None

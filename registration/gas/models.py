@@ -106,6 +106,9 @@ class CdspFile(models.Model):
     first = models.BigIntegerField()
     last = models.BigIntegerField(unique=True)
     delivered_at = models.DateTimeField(null=True, db_index=True)
+    is_withheld = models.BooleanField(
+        db_default=False, default=False, help_text="It was made in shadow mode, and is never sent."
+    )
 
     class Meta:
         default_permissions = ()

@@ -3,7 +3,7 @@
 import io
 from typing import Any
 
-from django.db.models import Max
+from django.db.models import Exists, Max, OuterRef
 
 from registration.gas import cdsp_format
 from registration.gas.models import CdspFile, CdspNotice
@@ -11,18 +11,24 @@ from smrs.cases import usecases as cases
 from smrs.core import clock, db, tables
 from smrs.core.errors import counted
 from smrs.core.work import Report
-from smrs.gateway import folders
+from smrs.gateway import cdsp, folders
+from smrs.parties import queries as parties
+from smrs.parties.models import Distributor
 
 STEP = ROUTE = "cdsp"
 ROWS_IN_A_FILE = 20_000
+LOCK = "deliver to the cdsp"
 _CASE = "cdsp folder"
+_TO_GO = CdspFile.objects.filter(delivered_at=None, is_withheld=False)
 
 
 def deliver() -> Report:
     """A step of `smrs work`. After a crash the same name and bytes may appear again."""
     report = Report()
-    with db.claim("deliver to the cdsp", wait=True):
-        while file := CdspFile.objects.filter(delivered_at=None).first() or _next_file():
+    with db.claim(LOCK, wait=True):
+        if (shadowed := parties.shadowed()) and cdsp.keeper().pk in shadowed:
+            return report
+        while file := _TO_GO.first() or _next_file():
             try:
                 count = _publish(file)
             except OSError as error:
@@ -37,6 +43,23 @@ def deliver() -> Report:
             CdspFile.objects.filter(pk=file.pk).update(delivered_at=clock.now())
             report.done.append(f"Sent the CDSP {file}: {counted(count, 'notice')}.")
     return report
+
+
+def withhold(distributor: Distributor) -> int:
+    """In shadow mode, put all that has not gone in files that never will."""
+    if distributor != cdsp.keeper():
+        return 0
+    while _next_file():
+        pass
+    runs = list(_TO_GO.values_list("first", "last"))
+    _TO_GO.update(is_withheld=True)
+    return sum(CdspNotice.objects.filter(pk__range=run).count() for run in runs)
+
+
+def is_withheld() -> Exists:
+    """For a query of notices."""
+    files = CdspFile.objects.filter(is_withheld=True)
+    return Exists(files.filter(first__lte=OuterRef("pk"), last__gte=OuterRef("pk")))
 
 
 def described(notice: CdspNotice) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from smrs.core.errors import printable
 from smrs.core.work import Report
 from smrs.core.working_days import NOTIFICATION_CUT_OFF
 from smrs.parties.models import Distributor
+from smrs.parties.queries import is_in_shadow
 
 
 def warn() -> Report:
@@ -95,7 +96,7 @@ def _email(
 ) -> str | None:
     """Returns why it could not be sent. It is then tried at the next pass."""
     sent = DeadlineEmail.objects.filter(distributor=distributor, deadline_at=due_at)
-    if not (settings.EMAIL_HOST and addresses) or sent.exists():
+    if not (settings.EMAIL_HOST and addresses) or sent.exists() or is_in_shadow(distributor):
         return None
     sandbox = " sandbox" if queries.is_sandbox() else ""
     try:

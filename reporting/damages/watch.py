@@ -11,6 +11,7 @@ from smrs.cases.models import Case
 from smrs.core import clock, queries
 from smrs.core.periods import Quarter
 from smrs.core.work import Report
+from smrs.parties import queries as parties
 from smrs.parties.models import Distributor
 
 QUARTERS_WATCHED = 4
@@ -24,7 +25,7 @@ def prompt() -> Report:
     last = Quarter.of(clock.london_date(now))
     first = max(last.plus(-QUARTERS_WATCHED), Quarter.of(arguments.began_on()))
     watched = [one for one in map(first.plus, range(QUARTERS_WATCHED + 1)) if one <= last]
-    for distributor in Distributor.objects.all():
+    for distributor in parties.sending():
         found = reckoning.reckon(distributor, first, last, now=now)
         for quarter in watched:
             if quarter in found.issued:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from django.db.models import Count, Max, Sum
+from django.db.models import Count, Max, Q, Sum
 
 from registration import files
 from reporting.models import Relief
@@ -19,6 +19,7 @@ from smrs.core.working_days import DAY
 from smrs.gateway import cdsp, uncollected
 from smrs.gateway.messages import DIP_MESSAGES, DISTRIBUTORS_FILE
 from smrs.gateway.models import InboundFile, Notice, OutboundFile, Output, WaitingNotice
+from smrs.parties import queries as parties
 from smrs.parties.models import Distributor, Party
 from smrs.register.models import Change
 
@@ -70,11 +71,12 @@ def measure(
     first_day = allowances.first_day_affecting(first, terms.calendar)
     work: dict[date, dict[Audience, Work]] = defaultdict(dict)
     # In the order that work moves, so that none slips unseen from one stage to the next.
+    is_owed = not parties.is_in_shadow(distributor)  # Else the old system owes the answers.
     for stage in (
-        _uncollected(distributor, terms, now),
-        _unprocessed(distributor),
+        _uncollected(distributor, terms, now) if is_owed else (),
+        _unprocessed(distributor) if is_owed else (),
         _answered(distributor, first_day, last.last_day),
-        _unfiled(distributor),
+        _unfiled(distributor) if is_owed else (),
         _filed(distributor, first_day, last.last_day),
         earlier.work(distributor, first_day, last.last_day),
     ):
@@ -108,10 +110,10 @@ def arrivals(
     """How many files came for each day, and how many instructions are known to be in them."""
     stored = InboundFile.objects.filter(
         distributor=distributor, receipt_day__range=(quarter.first_day, quarter.last_day)
-    ).exclude(flow__in=[DIP_MESSAGES, cdsp.UPDATES])
+    ).exclude(Q(flow__in=[DIP_MESSAGES, cdsp.UPDATES]) | parties.in_shadow_at("arrived_at"))
     rows = stored.values_list("receipt_day").annotate(Count("id"), Sum("received"))
     found = {day: (count, instructions) for day, count, instructions in rows}
-    for one in uncollected.files_for(distributor, now):
+    for one in () if parties.is_in_shadow(distributor) else uncollected.files_for(distributor, now):
         count, instructions = found.get(day := terms.calendar.receipt_day(one.arrived_at), (0, 0))
         found[day] = count + 1, instructions
     for past in earlier.between(distributor, quarter.first_day, quarter.last_day):
@@ -171,6 +173,7 @@ def _answered(distributor: Distributor, first_day: date, last_day: date) -> _Fou
         is_json=True,
         status=InboundFile.Status.PROCESSED,
     ).exclude(flow=DISTRIBUTORS_FILE)  # Which has no answer in either form.
+    processed = processed.exclude(parties.in_shadow_at("arrived_at"))
     rows = processed.values_list("receipt_day", "sender_role")
     for day, role, count, at in rows.annotate(Count("id"), Max("processed_at")):
         yield day, Audience.of(role), Work(count, at)

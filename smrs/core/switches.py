@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from django.db.models import QuerySet, Subquery
+from django.apps import apps
+from django.db.models import Exists, QuerySet, Subquery
 from django.http import HttpRequest
 
 from smrs.core import clock
@@ -15,6 +16,7 @@ GAS_IS_OFF = "Gas is off here. Turn it on with `smrs settings set gas on --reaso
 class Switches(NamedTuple):
     is_sandbox: bool = False
     has_gas: bool = False
+    has_shadow: bool = False  # Some distributor is in shadow mode.
 
 
 def has_gas() -> bool:
@@ -27,11 +29,14 @@ def require_gas() -> None:
 
 
 def of(request: HttpRequest) -> Switches:
-    """Every page needs both, so they share one query a request."""
+    """Every page needs them all, so they share one query a request."""
     known = vars(request)
     if "switches" not in known:
-        row = Installation.objects.values_list("is_sandbox", Subquery(_gas()[:1])).first()
-        known["switches"] = Switches(row[0], row[1] == "on") if row else Switches()
+        runs = apps.get_model("parties.ShadowRun").objects.filter(left_at=None)  # A higher app's.
+        row = Installation.objects.values_list(
+            "is_sandbox", Subquery(_gas()[:1]), Exists(runs)
+        ).first()
+        known["switches"] = Switches(row[0], row[1] == "on", row[2]) if row else Switches()
     found: Switches = known["switches"]
     return found
 

@@ -8,7 +8,7 @@ class GatewayConfig(AppConfig):
 
     def ready(self) -> None:
         from smrs.core import work
-        from smrs.gateway import collection, dispatch, processing
+        from smrs.gateway import collection, dispatch, processing, shadow
         from smrs.gateway.css import sending
 
         takes = "process", processing.DIP_STEP
@@ -31,3 +31,4 @@ class GatewayConfig(AppConfig):
             work.Step("dispatch", dispatch.dispatch, 80, "outbound", without_waiting=at_once)
         )
         work.register(work.Step("css", sending.send, 85, "css"))
+        work.register(work.Step("withhold", shadow.withhold_due, 160, "outbound"))

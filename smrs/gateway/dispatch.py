@@ -14,7 +14,7 @@ from smrs.parties import queries as parties
 from smrs.parties.identity import AGGREGATORS, PartyId
 from smrs.parties.models import Distributor
 
-__all__ = ["NOTICES_AT_ONCE", "SANDBOX_FLAG", "dispatch"]
+__all__ = ["NOTICES_AT_ONCE", "SANDBOX_FLAG", "case_key", "dispatch"]
 
 _RECIPIENT = ("recipient_mpid", "recipient_role")
 
@@ -44,9 +44,13 @@ def dispatch(*, wait: bool = True) -> Report:
     return report
 
 
+def case_key(distributor: Distributor, party: PartyId) -> str:
+    return f"notices {distributor} {party}"
+
+
 def _file(distributor: Distributor, party: PartyId, is_served: bool | None, report: Report) -> None:
     """`is_served` is None for a party that was never admitted."""
-    key = f"notices {distributor} {party}"
+    key = case_key(distributor, party)
     try:
         if not is_served:  # A leaver's wait quietly, in case it rejoins or its id is taken over.
             _mark_held(distributor, party)
@@ -57,7 +61,8 @@ def _file(distributor: Distributor, party: PartyId, is_served: bool | None, repo
         while is_served and _file_some(distributor, party):
             pass
     except Refused as obstacle:
-        _hold(key, distributor, party, str(obstacle))
+        if not parties.is_in_shadow(distributor):  # Nobody is kept waiting by a shadow.
+            _hold(key, distributor, party, str(obstacle))
         report.warnings.append(f"Notices for {party} are waiting. {obstacle}")
     except MalformedOutput as error:
         _hold(key, distributor, party, f"Their file would be ill formed: {error}")

@@ -31,7 +31,15 @@ class _Taken(NamedTuple):
     tally: str  # The field of `Output` that counts it.
 
 
-def file_waiting(distributor: Distributor, party: PartyId, *, most: int) -> bool:
+def withhold_waiting(distributor: Distributor, party: PartyId) -> None:
+    """In shadow mode, file all that waits. Even an ill-formed notice must not be left to go."""
+    while file_waiting(distributor, party, most=NOTICES_AT_ONCE, is_checked=False):
+        pass
+
+
+def file_waiting(
+    distributor: Distributor, party: PartyId, *, most: int, is_checked: bool = True
+) -> bool:
     """Make a file for each flow from the oldest waiting notices. Returns whether more wait."""
     rows = db.fetch(
         f"""
@@ -59,7 +67,7 @@ def file_waiting(distributor: Distributor, party: PartyId, *, most: int) -> bool
         files.setdefault((flow, heading), []).append(_Taken(notice_id, rest, receipt_day, tally))
     # A supplier must hear that a point is its own before it hears anything else of it.
     for flow, heading in sorted(files, key=lambda key: key[0] not in _FIRST):
-        _file_notices(distributor, party, BY_NAME[flow], heading, files[flow, heading])
+        _file_notices(distributor, party, BY_NAME[flow], heading, files[flow, heading], is_checked)
     return len(rows) == most
 
 
@@ -104,7 +112,12 @@ def numbers_of(distributor: Distributor, party: PartyId) -> models.Sequence:
 
 
 def _file_notices(
-    distributor: Distributor, party: PartyId, flow: Flow, heading: str, notices: Sequence[_Taken]
+    distributor: Distributor,
+    party: PartyId,
+    flow: Flow,
+    heading: str,
+    notices: Sequence[_Taken],
+    is_checked: bool,
 ) -> None:
     file, header = _open(distributor, party, flow, len(notices))
     numbered = list(enumerate(notices, start=file.first_instruction))
@@ -117,7 +130,8 @@ def _file_notices(
 
     opening = [heading] if heading else writer.sequence_record(flow, file.sequence_number or 1)
     lines = list(writer.write(header, chain(opening, instructions())))
-    _read_back(lines)
+    if is_checked or not file.is_withheld:
+        _read_back(lines)
     _store(file, lines)
     db.copy(
         SentNotice._meta.db_table,

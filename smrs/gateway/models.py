@@ -219,6 +219,12 @@ class OutboundFile(Addressed):
         return f"{self.flow} {self.sequence_number or self.file_id} to {self.recipient}"
 
     @property
+    def status(self) -> str:
+        if self.is_withheld or self.is_adopted:
+            return "Withheld" if self.is_withheld else "Sent before the move"
+        return "Delivered" if self.delivered_at else "Waiting"
+
+    @property
     def name(self) -> str:
         """Sorts in sending order for each recipient."""
         parts = self.distributor.mpid, self.recipient_role, self.recipient_mpid

@@ -109,6 +109,5 @@ def _up_to_date(distributor: Distributor, party: PartyId) -> Sequence | None:
 
     lock(distributor, party)
     if parties.is_in_shadow(distributor):
-        while filing.file_waiting(distributor, party, most=filing.NOTICES_AT_ONCE):
-            pass
+        filing.withhold_waiting(distributor, party)
     return Sequence.objects.filter(**address(distributor, party)).first()

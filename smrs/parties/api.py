@@ -43,6 +43,9 @@ class KeyAuthentication(authentication.BaseAuthentication):
         if entry.wait_seconds:
             detail = f"A key may make {most:,} calls a minute."
             raise api.Problem(429, "rate-limited", detail, retry_after=entry.wait_seconds)
+        if entry.is_in_shadow and not getattr(view, "is_open_in_shadow", False):
+            detail = "This service is not live yet. Use the one that serves you now."
+            raise api.Problem(503, "shadow-mode", detail)
         if request.method in view.allowed_methods:  # Any other is a 405.
             _check_scope(request, view, entry)
             _check_size(request, view)

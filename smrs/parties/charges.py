@@ -15,9 +15,12 @@ from smrs.parties.models import Charge, Distributor, Price, Service
 
 def log(
     distributor: Distributor, party: PartyId, service: Service, reference: str, *, now: datetime
-) -> Charge:
+) -> Charge | None:
+    """None in shadow mode, when the service is given, and charged for, by the old system."""
     if not reference.strip():
         raise Refused("Say what the charge is for.")
+    if queries.is_in_shadow(distributor):
+        return None
     return Charge.objects.create(
         distributor=distributor,
         mpid=party.mpid,
@@ -43,7 +46,9 @@ def log_by_hand(
     if on and on > clock.london_date(now):
         raise Refused(f"{on} is in the future. Log a charge once the service has been given.")
     given_at = clock.london_instant(on, time(12)) if on else now
-    return log(distributor, party, service, reference, now=given_at)
+    if not (charge := log(distributor, party, service, reference, now=given_at)):
+        raise Refused(f"{distributor} is in shadow mode, so it charges nobody.")
+    return charge
 
 
 @transaction.atomic

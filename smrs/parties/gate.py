@@ -9,7 +9,7 @@ from django.db import DEFAULT_DB_ALIAS, models
 from smrs.core import clock, db
 from smrs.core.errors import printable
 from smrs.parties import queries
-from smrs.parties.models import ApiCall, ApiKey, Distributor, KeyUse, Party
+from smrs.parties.models import ApiCall, ApiKey, Distributor, KeyUse, Party, ShadowRun
 
 _PARTY = ("id", "distributor_id", "mpid", "role")
 
@@ -27,6 +27,7 @@ class Entry(NamedTuple):
     key_id: int
     scope: str
     bar: str  # Why the key no longer works: revoked, expired or left.
+    is_in_shadow: bool
     wait_seconds: int  # Above 0 once the key has used up its minute.
     call_id: int | None
     logged_status: int | None
@@ -82,7 +83,9 @@ def _statement() -> str:
                 k.id AS key_id, k.scope,
                 CASE WHEN p.leaving_date <= %(today)s THEN 'left'
                     WHEN k.revoked_at IS NOT NULL THEN 'revoked'
-                    WHEN k.expires_at <= %(now)s THEN 'expired' ELSE '' END AS bar
+                    WHEN k.expires_at <= %(now)s THEN 'expired' ELSE '' END AS bar,
+                EXISTS (SELECT FROM {_table(ShadowRun)}
+                    WHERE distributor_id = d.id AND left_at IS NULL) AS is_in_shadow
             FROM {_table(ApiKey)} k
             JOIN {_table(Party)} p ON p.id = k.party_id
             JOIN {_table(Distributor)} d ON d.id = p.distributor_id

@@ -1,6 +1,6 @@
 import hashlib
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from smrs.core import clock
 from smrs.core.errors import Refused
@@ -27,6 +27,16 @@ def is_in_shadow(distributor: Distributor) -> bool:
 def shadowed() -> set[int]:
     """The ids of the distributors that are in shadow mode."""
     return set(ShadowRun.objects.filter(left_at=None).values_list("distributor", flat=True))
+
+
+def in_shadow_at(instant: str) -> Q:
+    """A filter for the records whose distributor was in shadow mode at the time in this field."""
+    runs = ShadowRun.objects.filter(
+        Q(left_at=None) | Q(left_at__gt=OuterRef(instant)),
+        distributor=OuterRef("distributor"),
+        entered_at__lte=OuterRef(instant),
+    )
+    return Q(Exists(runs))
 
 
 def sending() -> QuerySet[Distributor]:

@@ -37,6 +37,8 @@ class CallerSerializer(serializers.Serializer):
 
 
 class Me(APIView):
+    is_open_in_shadow = True  # So that a party can try its key before the cut-over.
+
     @extend_schema(summary="Check your key, and see whose it is", responses=CallerSerializer)
     def get(self, request: Request) -> Response:
         party = caller(request)

@@ -45,6 +45,7 @@ RECORDS = {
     "parties.charge": (6, 5),
     "parties.party": (6, 8),
     "parties.price": (6, 5),
+    "parties.shadowrun": (6, 8),
     "point_requests.bulkrequest": (6, 10),
     "point_requests.pointrequest": (6, 17),
     "point_requests.requestfile": (6, 10),
@@ -63,15 +64,15 @@ RECORDS = {
     "reporting.relief": (6, 6),
     "reporting.report": (6, 8),
     "reporting.reportorder": (6, 6),
-    "reporting.statement": (6, 19),
+    "reporting.statement": (6, 20),
 }
 PAGES = {
     "audit": 9,
     "audit-edits": 29,
     "audit-sent": 4,
-    "damages": 22,
+    "damages": 25,
     "feed": 7,
-    "index": 33,
+    "index": 35,
     "missing-switches": 9,
     "mhhs": 22,
     "mhhs-points": 14,
@@ -79,10 +80,10 @@ PAGES = {
     "mhhs-smdr": 6,
     "outbox": 7,
     "queues": 9,
-    "reports": 59,
+    "reports": 67,
     "roles": 5,
     "rules": 4,
-    "service-levels": 31,
+    "service-levels": 40,
 }
 SEARCHES = {MPAN: 12, "zz11zz": 15, "mill road": 21, "A000000001": 12}
 

@@ -30,7 +30,14 @@ def _set(request: HttpRequest, party: Party, values: dict[str, Any]) -> Done:
 
 def _numbers(party: Party) -> Context:
     where = sequences.address(party.distributor, party.party_id)
-    return {"sequence": Sequence.objects.filter(**where).first()}
+    sequence, why = Sequence.objects.filter(**where).first(), ""
+    if sequence and sequence.is_stale:
+        why = "The old system has sent it more since these numbers were set. Set them again."
+    elif not sequence and party.role in sequences.NUMBERED_ROLES:
+        why = (
+            "A live service sends it nothing until its last numbers are set, or are 0 if it is new."
+        )
+    return {"sequence": sequence, "why_unnumbered": why}
 
 
 parties.MORE_CONTEXT.append(_numbers)

@@ -16,7 +16,11 @@ from smrs.parties import identity
 
 class Delivery(listing.Tabs):
     title = parameter_name = "delivery"
-    tabs = {"all": ("All", Q()), "waiting": ("Not yet delivered", Q(delivered_at=None))}
+    tabs = {
+        "all": ("All", Q()),
+        "waiting": ("Not yet delivered", Q(delivered_at=None, is_withheld=False)),
+        "withheld": ("Withheld", Q(is_withheld=True)),
+    }
 
 
 @admin.register(OutboundFile)
@@ -36,7 +40,7 @@ class OutboundFileAdmin(stored.StoredFileAdmin):
         return stored.flow_title(file.flow)
 
     def status(self, file: OutboundFile) -> str:
-        return markup.badge("Delivered" if file.delivered_at else "Waiting")
+        return markup.badge(file.status)
 
     @admin.display(description="Instruction numbers")
     def instructions(self, file: OutboundFile) -> str:

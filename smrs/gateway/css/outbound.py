@@ -47,7 +47,7 @@ def known(
         return set()
     ours = CssMessage.objects.filter(
         distributor=distributor, message_id__in=filter(None, parsed.values())
-    )
+    ).exclude(state=State.WITHHELD)
     ours = ours.filter(mpan__lt=mprns.LIMIT) if only_gas else ours
     found = set(ours.values_list("message_id", flat=True))
     return {text for text, value in parsed.items() if value in found}
@@ -69,7 +69,7 @@ def record_verdict(
 def reject(message: CssMessage, error: str, *, now: datetime) -> None:
     """A rejection stands until staff deal with it, and a repeat does not undo what they did."""
     unsettled = CssMessage.objects.filter(pk=message.pk).exclude(
-        state__in=[State.DISMISSED, State.REPLACED]
+        state__in=[State.DISMISSED, State.REPLACED, State.WITHHELD]
     )
     if not unsettled.update(state=State.REJECTED, error=error, retry_at=None):
         return

@@ -18,6 +18,7 @@ from smrs.gateway.css import outbound
 from smrs.gateway.css.folder import Folder
 from smrs.gateway.css.transport import Fate, Letter, Result, Transport
 from smrs.gateway.models import CssMessage, CssPause
+from smrs.parties import queries as parties
 from smrs.parties.models import Distributor
 
 # How many failures in a row show that the fault is the link's, and not one point's.
@@ -38,7 +39,8 @@ def send() -> Report:
             return report
         is_paused = url and CssPause.objects.filter(until__gt=clock.now()).exists()
         try:
-            if not is_paused and CssMessage.objects.filter(state=State.QUEUED).exists():
+            queued = CssMessage.objects.filter(state=State.QUEUED)
+            if not is_paused and queued.filter(distributor__in=parties.sending()).exists():
                 with closing(_transport(url)) as transport:
                     _Run(transport, report, started_at=clock.now()).send_all()
         except Refused as fault:
@@ -72,7 +74,7 @@ class _Run:
 
     def send_all(self) -> None:
         size = max(self.transport.at_once, _ROUND)
-        for distributor in Distributor.objects.all():
+        for distributor in parties.sending():
             taken = 0
             try:
                 while not self.is_down and (

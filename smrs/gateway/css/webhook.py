@@ -30,6 +30,7 @@ class DeliverySerializer(serializers.ModelSerializer):
 
 class Messages(APIView):
     authentication_classes = [CssKeyAuthentication]
+    is_open_in_shadow = True
 
     @property
     def largest_body(self) -> int:

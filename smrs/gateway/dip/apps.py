@@ -7,6 +7,10 @@ class DipConfig(AppConfig):
 
     def ready(self) -> None:
         from smrs.core import work
-        from smrs.gateway.dip import sending
+        from smrs.gateway import shadow
+        from smrs.gateway.dip import models, outbound, sending
 
         work.register(work.Step(sending.STEP, sending.send, 87, "dip"))
+        shadow.OUTLETS.append(
+            shadow.Outlet("messages to the DIP", models.DipMessage, sending.LOCK, outbound.withhold)
+        )

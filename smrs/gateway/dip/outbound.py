@@ -54,6 +54,16 @@ def record_statuses(statuses: Sequence[Answer], *, now: datetime) -> set[str]:
     return set(ours)
 
 
+def withhold(distributor: Distributor) -> int:
+    """In shadow mode, end the wait of every message that might yet go."""
+    stoppages.lock()
+    own, changes = DipMessage.objects.filter(distributor=distributor), {"state": State.WITHHELD}
+    stopped = own.filter(state__in=[State.HELD, State.BEHIND]).update(**changes, cause="")
+    if stopped:
+        stoppages.keep_cases(now=clock.now())
+    return stopped + own.filter(state=State.QUEUED).update(**changes, retry_at=None, error="")
+
+
 def may_be_resent(message: DipMessage) -> bool:
     return message.state in (State.REJECTED, State.RETURNED)
 

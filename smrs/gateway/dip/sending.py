@@ -20,6 +20,7 @@ from smrs.gateway.dip.folder import Folder
 from smrs.gateway.dip.models import DipLink, DipMessage
 from smrs.gateway.dip.sealing import Sealer
 from smrs.gateway.dip.transport import Fate, Result, Transport
+from smrs.parties import queries as parties
 from smrs.parties.models import Distributor
 
 STEP = "dip"
@@ -67,9 +68,9 @@ def _is_idle() -> bool:
 def _send_what_is_due(link: DipLink, url: str, report: Report) -> None:
     stoppages.release_what_may_go(link)
     now, cases_are_stale = clock.now(), link.is_mid_run
-    served = Distributor.objects.exclude(mpid__in=list(link.keys_refused) if url else [])
+    served = parties.sending().exclude(mpid__in=list(link.keys_refused) if url else [])
     queued = DipMessage.objects.filter(state=State.QUEUED).exclude(retry_at__gt=now)
-    if queued.exists():
+    if queued.filter(distributor__in=parties.sending()).exists():
         _note_run(link, is_begun=True)
         try:
             with closing(_transport(url)) as transport:

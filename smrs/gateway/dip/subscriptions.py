@@ -10,6 +10,7 @@ from smrs.gateway import connections
 from smrs.gateway.dip import participants, variables
 from smrs.gateway.dip.answers import STATUS
 from smrs.gateway.dip.https import Https, Unanswered
+from smrs.parties import queries as parties
 from smrs.parties.models import Distributor
 
 MESSAGES_PATH, STATUS_PATH = "dip/messages/", "dip/status/"
@@ -19,6 +20,10 @@ LARGEST_DELIVERY = 16 << 20
 
 def change(distributor: Distributor, channels: Sequence[str], *, is_wanted: bool) -> Iterator[str]:
     """Yields each channel once it is done. Raises `Refused` at the first that is not."""
+    if parties.is_in_shadow(distributor):
+        raise Refused(
+            f"{distributor} is in shadow mode, and the DIP must deliver to the old system."
+        )
     table = participants.Table(distributor)
     our_id = table.id_of(participants.US, may_invent=queries.is_sandbox())
     if not our_id:

@@ -1,11 +1,11 @@
 from argparse import Namespace
 
 from django.core.management.base import CommandParser
+from django.db import transaction
 
 from smrs.core import clock, commands, tables
 from smrs.core.errors import Refused, quoted
 from smrs.gateway import sequences
-from smrs.gateway.models import Sequence
 from smrs.parties import queries, usecases
 from smrs.parties.commands import PARTY, add_distributor_argument
 from smrs.parties.models import ApiKey
@@ -26,6 +26,8 @@ class Command(commands.Command):
         sequence = actions.add_parser("sequence", help="set the last numbers already sent")
         sequence.add_argument("--file", type=_NUMBER, required=True, metavar="N")
         sequence.add_argument("--instruction", type=_NUMBER, required=True, metavar="N")
+        new = actions.add_parser("new", help="say that parties have never been sent a file")
+        new.add_argument("parties", nargs="+", type=PARTY, metavar="PARTY")
         key = actions.add_parser("key", help="print a new API key")
         key.add_argument("--label", default="", help="what it is for")
         key.add_argument("--read-only", action="store_true")
@@ -52,14 +54,13 @@ class Command(commands.Command):
             )
         for action in sequence, key, rotate, revoke, leave:
             action.add_argument("party", type=PARTY, metavar="PARTY")
-        add_distributor_argument(parser, listing, admit, sequence, key, keys, rotate, revoke, leave)
+        add_distributor_argument(
+            parser, listing, admit, sequence, new, key, keys, rotate, revoke, leave
+        )
 
     def run_list(self, args: Namespace) -> None:
         distributor = queries.distributor(args.distributor)
-        numbers = {
-            one.recipient: (one.last_file, one.last_instruction)
-            for one in Sequence.objects.filter(distributor=distributor)
-        }
+        numbers = sequences.known(distributor)
         admitted = sorted(queries.admitted(distributor))
         rows = ((str(party), *numbers.get(party, (None, None))) for party in admitted)
         tables.write(self.out, ["party", "last_file", "last_instruction"], rows)
@@ -81,6 +82,20 @@ class Command(commands.Command):
         self.say(
             f"{args.party} next gets file {args.file + 1}, instruction {args.instruction + 1}."
         )
+
+    @transaction.atomic
+    def run_new(self, args: Namespace) -> None:
+        distributor = queries.distributor(args.distributor)
+        known = sequences.known(distributor)
+        for party in args.parties:
+            if any(known.get(party, ())):
+                raise Refused(
+                    f"{party} is not new: its last file is number {known[party].last_file}. To"
+                    " correct that, use `smrs parties sequence`."
+                )
+            sequences.declare_new(distributor, party, actor=commands.operator())
+        for party in dict.fromkeys(args.parties):
+            self.say(f"{party} next gets file 1, instruction 1.")
 
     def run_leave(self, args: Namespace) -> None:
         party = usecases.leave(

@@ -1,0 +1,3 @@
+from moving.parallel.admin import runs
+
+__all__ = ["runs"]

@@ -1,0 +1,1 @@
+from tests.admin.conftest import arrive, boss, member  # noqa: F401
