@@ -64,9 +64,44 @@ class RegisterImport(models.Model):
     totals = models.JSONField()
     imported_at = models.DateTimeField()
     imported_by = models.TextField()
+    # The MPANs, a line each, of points whose positions replace all that aggregators had before.
+    restated = models.ForeignKey(Blob, null=True, on_delete=models.PROTECT, related_name="+")
+    # Its place among what they were sent: after this file, and after this notice if withheld.
+    last_file = models.BigIntegerField(db_default=0)
+    last_notice = models.BigIntegerField(db_default=0)
 
     def __str__(self) -> str:
         return f"Import {self.pk}"
+
+
+class ExtractDigest(models.Model):
+    """A digest of a point's rows in each table last loaded. It agreed with them at a Change."""
+
+    mpan = MpanField("MPAN", primary_key=True)
+    last_change = models.BigIntegerField()
+    register = models.BigIntegerField(null=True)
+    meters = models.BigIntegerField(null=True)
+    switches = models.BigIntegerField(null=True)
+    proposals = models.BigIntegerField(null=True)
+
+    def __str__(self) -> str:
+        return f"digest of {self.mpan}"
+
+
+class ImportedReceipt(models.Model):
+    """The day on which a Registration counted as received by the system before this one."""
+
+    mpan = MpanField("MPAN")
+    supply_start_date = models.DateField()
+    receipt_day = models.DateField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="receipt_once", fields=["mpan", "supply_start_date"])
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.mpan} from {self.supply_start_date}"
 
 
 class OpeningPosition(models.Model):

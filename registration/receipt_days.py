@@ -1,21 +1,26 @@
 """The Working Day on which each Registration counted as received, which a D0204 gives."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import date
 
+from registration.models import ImportedReceipt
 from smrs.core import db
 from smrs.gateway.models import InboundFile
 from smrs.register import rows
 from smrs.register.models import Change
 
+_IMPORTED = ImportedReceipt._meta.db_table
+
 
 def of_registrations(mpans: Collection[str | int]) -> dict[str, dict[date, date]]:
-    """By MPAN and Supply Start Date. An imported one's is not known, so that date stands in."""
+    """By MPAN and Supply Start Date. That date stands in for one that an import did not give."""
     days: dict[str, dict[date, date]] = defaultdict(dict)
     for mpan, start, receipt_day in db.fetch(
         f"""
         SELECT history.point_id::text, lower(effective), coalesce(
+            (SELECT receipt_day FROM {_IMPORTED}
+             WHERE mpan = history.point_id AND supply_start_date = lower(effective)),
             (SELECT receipt_day FROM {Change._meta.db_table} change
              JOIN {InboundFile._meta.db_table} file ON file.id = inbound_file_id
              WHERE change.id = change_id),
@@ -27,3 +32,18 @@ def of_registrations(mpans: Collection[str | int]) -> dict[str, dict[date, date]
     ):
         days[mpan].setdefault(start, receipt_day)
     return days
+
+
+def keep_imported(days: Mapping[str, Mapping[date, date]]) -> None:
+    """Take an extract's word for them, given as `of_registrations` returns them."""
+    given = [(mpan, *pair) for mpan, own in days.items() for pair in own.items()]
+    if given:
+        db.execute(
+            f"""
+            INSERT INTO {_IMPORTED} (mpan, supply_start_date, receipt_day)
+            SELECT * FROM unnest(%s::bigint[], %s::date[], %s::date[])
+            ON CONFLICT (mpan, supply_start_date) DO UPDATE SET receipt_day = excluded.receipt_day
+            WHERE {_IMPORTED}.receipt_day <> excluded.receipt_day
+            """,
+            ["{" + ",".join(map(str, column)) + "}" for column in zip(*given, strict=True)],
+        )

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 from registration import edits
 from registration.mhhs import modes
+from registration.transfer.columns import RECEIVED
 from smrs.core.working_days import DAY
 from smrs.register import items, timeline
 from smrs.register.timeline import OPEN, Dated, Meter, Registration, Timeline
 
-_NEED_A_SUPPLIER = frozenset((*items.OF_REGISTRATION, *items.REGISTRATION))
+_NEED_A_SUPPLIER = frozenset((*items.OF_REGISTRATION, *items.REGISTRATION, RECEIVED))
 _DEFAULTS = {name: item.default for name, item in items.UNDATED.items() if item.default}
 _DATED = [
     (name, item, f"{name}_from", name in items.OF_REGISTRATION)
@@ -37,6 +38,7 @@ class Assembly:
         self.faults: list[tuple[int, str]] = []
         self.warnings: list[tuple[int, str]] = []
         self.repeats = 0
+        self.received: dict[date, date] = {}  # Each Registration's receipt day, by its start.
 
     def point(self, rows: Sequence[Row], *, says_what_is_carried: bool) -> Timeline | None:
         """None if the rows have faults."""
@@ -179,6 +181,8 @@ class Assembly:
                     self.faults.append((row.line, "supply_end_date is before supply_start_date"))
             if "css_registration_id" in values:
                 found[-1] = found[-1]._replace(css_id=values["css_registration_id"])
+            if RECEIVED in values:
+                self.received[found[-1].start] = values[RECEIVED]
             of_row.append(len(found) - 1)
         return found, of_row
 

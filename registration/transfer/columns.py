@@ -1,17 +1,20 @@
-"""The columns of the register file and the meter file, and how their cells are read."""
+"""The columns of the register's four tables, and how their cells are read."""
 
 import difflib
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from registration.mhhs.proposals import SCENARIOS
 from smrs.core import formats, tables
 from smrs.core.errors import BadValue, Refused, quoted
 from smrs.register import items, records
+from smrs.register.timeline import Stage, Standing
 
 # How SQL clients write an empty cell. NULL would otherwise pass for a participant id.
 EMPTY = frozenset(("", "NULL", "\\N"))
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#+)")
+RECEIVED = "supply_received_date"
 _END_DATES = ("supply_end_date", "disconnection_date", "green_deal_end_date", "removal_date")
 
 
@@ -32,6 +35,51 @@ def _item_names(text: str) -> frozenset[str]:
     return names
 
 
+def _word(words: Iterable[str], **also: str) -> Callable[[str], str]:
+    """One of a few words, in any case and with any spacing."""
+    listed = [str(word) for word in words]
+    known = {tables.fold(word): word for word in listed} | also
+
+    def parse(text: str) -> str:
+        if not (word := known.get(tables.fold(text))):
+            raise BadValue(f"is not one of {', '.join(listed)}")
+        return word
+
+    return parse
+
+
+def _passed_on(width: int) -> Callable[[str], str]:
+    """Text that goes only to the DIP, and so may hold what a flow file could not."""
+
+    def parse(text: str) -> str:
+        if len(text) > width or not text.isprintable():
+            raise BadValue(f"is not one line of up to {width} characters")
+        return text
+
+    return parse
+
+
+_NUMBER = formats.code("[1-9][0-9]{0,8}", 9, "a whole number above zero")
+_OF_A_PROPOSAL: dict[str, Callable[[str], Any]] = {
+    "number": lambda text: int(_NUMBER.parse(text)),
+    "service": _word(items.SERVICES, meteringservice="meter_operator"),
+    "provider": formats.MPID.parse,
+    "provider_type": _word(items.METERING_SERVICE_TYPES | items.DATA_SERVICE_TYPES),
+    "start_date": formats.parse_date,
+    "scenario": _word(SCENARIOS),
+    "supplier": formats.MPID.parse,
+    "supply_start_date": formats.parse_date,
+    "stage": _word(Stage),
+    "lapses_on": formats.parse_date,
+    "outcome": _passed_on(200),
+    "correlation": _passed_on(60),
+    "contract": _passed_on(50),
+    "smdr": formats.MPID.parse,
+    "smdr_from": formats.parse_date,
+    "consent": formats.LETTER.parse,
+    "domestic": formats.LETTER.parse,
+    "read_frequency": formats.LETTER.parse,
+}
 _PARSERS: dict[str, Callable[[str], Any]] = {
     "mpan": str,  # Read earlier, to bring each point's rows together.
     "status": str,
@@ -45,6 +93,9 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     },
     **dict.fromkeys(_END_DATES, formats.parse_end_date),
     "profile_class": _profile_class,
+    RECEIVED: formats.parse_date,
+    "standing": _word((Standing.PENDING, Standing.WITHDRAWN), cancelled=Standing.WITHDRAWN.value),
+    **_OF_A_PROPOSAL,
 }
 
 
@@ -53,16 +104,25 @@ class Layout(NamedTuple):
     required: Sequence[str]  # In the header.
     on_every_row: Sequence[str]
     aliases: Mapping[str, str] | None = None
+    name: str = ""
 
 
 REGISTER = Layout(
-    records.COLUMNS,
+    (*records.COLUMNS, RECEIVED),
     ("mpan", "from_date", "address_1", "postcode", "gsp_group"),
     ("from_date",),
     {"supplier_from": "supply_start_date"},  # As every other dated item names its start.
+    name="register",
 )
 _OF_A_METER = ("mpan", "serial_number", "installation_date")
-METERS = Layout(records.METER_COLUMNS, _OF_A_METER, _OF_A_METER)
+METERS = Layout(records.METER_COLUMNS, _OF_A_METER, _OF_A_METER, name="meters")
+_OF_A_SWITCH = ("mpan", "supplier", "supply_start_date")
+SWITCHES = Layout(
+    (*_OF_A_SWITCH, "css_registration_id", "standing"), _OF_A_SWITCH, _OF_A_SWITCH, name="switches"
+)
+_ASKED = (*_OF_A_SWITCH, "service", "provider", "provider_type", "start_date", "scenario")
+PROPOSALS = Layout(("mpan", *_OF_A_PROPOSAL), _ASKED, _ASKED, name="proposals")
+LAYOUTS = (REGISTER, METERS, SWITCHES, PROPOSALS)
 
 
 def parse(
@@ -73,7 +133,8 @@ def parse(
     for column, text in zip(columns, cells, strict=True):
         if text not in EMPTY:
             try:
-                if (value := parse_cell(column, text)) is not None:
+                value = _PARSERS[column](text) if text[0] != "#" else parse_cell(column, text)
+                if value is not None:
                     values[column] = value
             except BadValue as error:
                 faults.append(f"{column} {quoted(text)} {error}")

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 from mdd.market import Market, NotLoaded
 from registration import codes
 from smrs.core.working_days import DAY
 from smrs.parties.identity import ASSET_PROVIDER
 from smrs.register import items
-from smrs.register.timeline import OPEN, Era, Meter, Timeline
+from smrs.register.timeline import OPEN, Era, Meter, Registration, Timeline
 
+NOT_CHECKED = "Not checked"
 _CODES = [name for name in codes.CHECKED if name != "supplier"]
 
 
@@ -33,8 +34,10 @@ def doubts(point: Timeline, market: Market, today: date) -> Iterator[str]:
             except NotLoaded as missing:
                 yield _not_checked(missing)
         yield from _mismatches(point, era)
+    if any(earlier.end < later.start for earlier, later in pairwise(point.secured)):
+        yield "There is a gap with no supplier between two Registrations"
     disconnected = point.details.get("disconnection_date")
-    if disconnected and any(one.start > disconnected for one in point.registrations):
+    if disconnected and any(one.start > disconnected for one in point.secured):
         yield "A supplier starts after the Disconnection Date"
 
 
@@ -50,8 +53,19 @@ def meter_doubts(meters: Sequence[Meter], market: Market, today: date) -> Iterat
             yield _not_checked(missing)
 
 
+def switch_doubts(pending: Sequence[Registration], market: Market, today: date) -> Iterator[str]:
+    for one in pending:
+        if one.start <= today:
+            yield "A switch is still pending on or after its Supply Start Date"
+        try:
+            if problem := codes.problem(market, "supplier", one.supplier, one.start):
+                yield problem
+        except NotLoaded as missing:
+            yield _not_checked(missing)
+
+
 def _not_checked(missing: NotLoaded) -> str:
-    return f"Not checked, because MDD's {missing.table} is not loaded"
+    return f"{NOT_CHECKED}, because MDD's {missing.table} is not loaded"
 
 
 def _mismatches(point: Timeline, era: Era) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import hashlib
 import io
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from operator import itemgetter
@@ -43,10 +43,15 @@ class Group:
     rows: list[Row] = field(default_factory=list)
     meters: list[Row] = field(default_factory=list)
     is_whole: bool = True
+    switches: list[Row] = field(default_factory=list)
+    proposals: list[Row] = field(default_factory=list)
 
     @property
     def size(self) -> int:
-        return len(self.rows) + len(self.meters)
+        return len(self.rows) + len(self.meters) + len(self.switches) + len(self.proposals)
+
+    def of(self, layout: columns.Layout) -> list[Row]:
+        return self.rows if layout is columns.REGISTER else getattr(self, layout.name)
 
 
 def stage(
@@ -76,23 +81,26 @@ def stage(
     db.execute(f"ANALYZE {TABLE}")
 
 
-def groups(files: Sequence[File], faults: Faults) -> Iterator[Group]:
-    staged = db.stream(f"SELECT mpan, file, line, cells FROM {TABLE} ORDER BY mpan, file, line")
+def groups(files: Sequence[File], faults: Faults, only: str = "") -> Generator[Group, None, None]:
+    """In MPAN order. `only` is a query for the MPANs wanted, if not all are.
+
+    Close it before any rollback, or its cursor would be closed in another transaction.
+    """
+    where = f"WHERE mpan IN ({only})" if only else ""
+    staged = db.stream(f"SELECT mpan, file, line, cells FROM {TABLE} {where} ORDER BY 1, 2, 3")
     for mpan, rows in groupby(staged, key=itemgetter(0)):
         group = Group(str(mpan))
-        for _, index, line, cells in rows:
+        for count, (_, index, line, cells) in enumerate(rows):
             file = files[index]
-            if group.size == ROWS_OF_A_POINT:
+            if count == ROWS_OF_A_POINT:
                 faults.add(line, f"{mpan} has more than {ROWS_OF_A_POINT:,} rows", file.name)
                 group.is_whole = False
                 break
-            values, causes = columns.parse(file.layout, file.columns, json.loads(cells))
+            values, causes = columns.parse(file.layout, file.columns, _unpacked(cells))
             for cause in causes:
                 faults.add(line, cause, file.name)
                 group.is_whole = False
-            (group.meters if file.layout is columns.METERS else group.rows).append(
-                Row(line, values)
-            )
+            group.of(file.layout).append(Row(line, values))
         yield group
 
 
@@ -128,4 +136,16 @@ def _lines(
             cause = f"mpan {quoted(cells[at])} {error}" if cells[at] else "mpan is empty"
             faults.add(line, cause, file.name)
         else:
-            yield f"{mpan}\t{index}\t{line}\t{db.cell(json.dumps(cells))}"
+            yield f"{mpan}\t{index}\t{line}\t{_packed(cells)}"
+
+
+def _packed(cells: Sequence[str]) -> str:
+    """Ready for COPY. Nearly every row can simply be joined, which is far quicker than JSON."""
+    text = "|".join(cells)
+    if text.isprintable() and "\\" not in text and text.count("|") == len(cells) - 1:
+        return f"|{text}"
+    return db.cell(json.dumps(cells))
+
+
+def _unpacked(text: str) -> list[str]:
+    return text[1:].split("|") if text[0] == "|" else json.loads(text)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from registration.verify import market, settlement
 from registration.verify.aggregator import Aggregator, Failed, Malformed
 from registration.verify.findings import Findings
-from registration.verify.sent import WHOLE, Told
+from registration.verify.sent import RESTATED, WHOLE, Told
 from smrs.core import db
 from smrs.parties.identity import PartyId
 from smrs.parties.models import Distributor
@@ -21,6 +21,7 @@ COLUMNS = (
 )
 _NAMES = [column.split()[0] for column in COLUMNS.split(",")]
 _BATCH = 5000
+_PLACES_AFTER_AN_IMPORT = 10**10
 
 
 class _Step(NamedTuple):
@@ -52,7 +53,10 @@ class Replay:
         for mpan, mpid, role, *step in db.fetch(
             f"SELECT * FROM {TABLE} WHERE mpan > %s AND mpan <= %s ORDER BY place", [after, last]
         ):
-            steps[str(mpan)].setdefault(PartyId(mpid, role), []).append(_Step(*step))
+            if (one := _Step(*step)).code == RESTATED:
+                steps[str(mpan)].clear()
+            else:
+                steps[str(mpan)].setdefault(PartyId(mpid, role), []).append(one)
         for mpan in sorted(steps.keys() - points.keys()):
             for party in steps[mpan]:
                 self._findings.fault(
@@ -67,8 +71,11 @@ class Replay:
         )
 
     def _lines(self, told: Iterable[Told]) -> Iterator[str]:
-        for place, (party, source, code, mpan, day, records) in enumerate(told):
-            if party.role not in WHOLE:
+        for count, (party, source, code, mpan, day, records, _, after_import) in enumerate(told):
+            place = after_import * _PLACES_AFTER_AN_IMPORT + count
+            if code == RESTATED:
+                yield db.line(mpan, *party, place, source, code, day, "")
+            elif party.role not in WHOLE:
                 self._findings.fault(party, f"{source} is a D0209, but it is no aggregator.")
             elif mpan is None:
                 self._refreshes[party].append(_Step(place, source, code, day, ""))

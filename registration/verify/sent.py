@@ -3,12 +3,12 @@
 import zlib
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 from typing import NamedTuple
 
 from django.db.models import Exists, OuterRef, Q
 
-from registration.models import OpeningPosition
+from registration.models import OpeningPosition, RegisterImport
 from registration.verify.aggregator import Malformed, Record, sections
 from registration.verify.findings import Findings
 from smrs.core.errors import BadValue
@@ -18,6 +18,7 @@ from smrs.parties.models import Distributor
 
 FOREVER = "00010101"  # The significant date of an opening position.
 WHOLE = {"A": "HH01", "B": "NH01"}  # By role, the type that carries all of a point.
+RESTATED = "restated"  # In place of a type: nothing told of the point before this counts.
 _REFRESHES = ("HH08", "NH08")
 _UNREADABLE = (Malformed, BadValue, ValueError, IndexError, zlib.error)
 
@@ -34,14 +35,51 @@ class Told(NamedTuple):
     mpan: str | None
     day: str
     rows: list[Record]
+    number: str = ""
+    after_import: int = 0  # The id of the last import before it.
+
+
+class _Imports:
+    """Where each import stands among the files. A notice that was withheld stands for what the old
+    system sent at the time, however much later it was filed."""
+
+    def __init__(self, distributor: Distributor) -> None:
+        ours = RegisterImport.objects.filter(distributor=distributor).order_by("id")
+        self._marks = list(ours.values_list("id", "last_file", "last_notice"))
+
+    def before_notice(self, notice_id: int) -> int:
+        earlier = takewhile(lambda mark: mark[2] < notice_id, self._marks)
+        return max((pk for pk, _, _ in earlier), default=0)
+
+    def place(self, file: models.OutboundFile, told: Iterator[Told]) -> Iterator[Told]:
+        usual = max((pk for pk, last, _ in self._marks if last < file.pk), default=0)
+        earlier: dict[str, int] = {}
+        if file.is_withheld and usual:
+            overtaken = max(last for pk, _, last in self._marks if pk <= usual)
+            notices = file.notices.filter(notice__lte=overtaken)
+            for number, notice_id in notices.values_list("instruction_number", "notice"):
+                earlier[str(number)] = self.before_notice(notice_id)
+        return (one._replace(after_import=earlier.get(one.number, usual)) for one in told)
 
 
 def everything(distributor: Distributor, findings: Findings) -> Iterator[Told]:
-    """All that aggregators were given, in order. It checks every party's numbers as it goes."""
+    """All that aggregators were given, in order for each `after_import`.
+
+    It checks every party's numbers as it goes.
+    """
+    imports = _Imports(distributor)
+    yield from _restated(distributor)
     yield from _opening_positions(distributor, findings)
-    yield from _files(distributor, findings)
-    yield from _waiting(distributor, findings)
+    yield from _files(distributor, imports, findings)
+    yield from _waiting(distributor, imports, findings)
     _check_none_is_lost(distributor, findings)
+
+
+def _restated(distributor: Distributor) -> Iterator[Told]:
+    catch_ups = RegisterImport.objects.filter(distributor=distributor).exclude(restated=None)
+    for pk, blob_id in catch_ups.values_list("id", "restated"):
+        for line in blobs.lines(blob_id):
+            yield Told(distributor.service, "", RESTATED, line.strip(), "", [], after_import=pk)
 
 
 def _opening_positions(distributor: Distributor, findings: Findings) -> Iterator[Told]:
@@ -51,12 +89,13 @@ def _opening_positions(distributor: Distributor, findings: Findings) -> Iterator
         records = (line.rstrip("\n").split("|") for line in blobs.lines(position.blob_id))
         try:
             for (mpan,), rows in sections(records, "MSH"):
-                yield Told(party, source, WHOLE.get(party.role, ""), mpan, FOREVER, rows)
+                code, pk = WHOLE.get(party.role, ""), position.register_import_id
+                yield Told(party, source, code, mpan, FOREVER, rows, after_import=pk)
         except _UNREADABLE as error:
             findings.fault(party, f"{source} cannot be read: {error}.")
 
 
-def _files(distributor: Distributor, findings: Findings) -> Iterator[Told]:
+def _files(distributor: Distributor, imports: _Imports, findings: Findings) -> Iterator[Told]:
     starts: defaultdict[PartyId, set[Numbers]] = defaultdict(set)
     for start in models.SequenceStart.objects.filter(distributor=distributor):
         starts[start.recipient].add((start.last_file, start.last_instruction))
@@ -76,7 +115,7 @@ def _files(distributor: Distributor, findings: Findings) -> Iterator[Told]:
         last = before if is_start else reached.get(party, (0, 0))
         findings.files += 1
         try:
-            yield from _read(file, last, findings)
+            yield from imports.place(file, _read(file, last, findings))
         except _UNREADABLE as error:
             findings.fault(party, f"file {file.sequence_number} cannot be read: {error}.")
         if not file.is_withheld:
@@ -155,10 +194,10 @@ def _instructions(
             raise Malformed(f"instruction {number} has no significant date")
         findings.instructions += 1
         source = f"instruction {number} in {place}" if number else place
-        yield Told(party, source, code, mpan, day, rows)
+        yield Told(party, source, code, mpan, day, rows, number)
 
 
-def _waiting(distributor: Distributor, findings: Findings) -> Iterator[Told]:
+def _waiting(distributor: Distributor, imports: _Imports, findings: Findings) -> Iterator[Told]:
     queue = models.WaitingNotice.objects.filter(distributor=distributor, notice__flow="D0209")
     columns = ("notice", "recipient_mpid", "recipient_role", "notice__body")
     for pk, mpid, role, body in queue.order_by("notice").values_list(*columns).iterator():
@@ -166,7 +205,8 @@ def _waiting(distributor: Distributor, findings: Findings) -> Iterator[Told]:
         records = (line.split("|") for line in body.split("\n"))
         findings.waiting += 1
         try:
-            yield from _instructions(party, records, place, findings)
+            for one in _instructions(party, records, place, findings):
+                yield one._replace(after_import=imports.before_notice(pk))
         except _UNREADABLE as error:
             findings.fault(party, f"{place} cannot be read: {error}.")
 

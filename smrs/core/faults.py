@@ -28,8 +28,9 @@ class Kind(NamedTuple):
 class FaultLog(Faults):
     """They are kept in a scratch file, so they cost no memory and outlast a rollback."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, keeps_warnings: bool = True) -> None:
         super().__init__()
+        self._keeps_warnings = keeps_warnings
         self._store = sqlite3.connect("")  # With no name, it goes when it is closed.
         self._store.execute("CREATE TABLE log (source, line, is_warning, kind, cause)")
 
@@ -45,7 +46,8 @@ class FaultLog(Faults):
 
     def warn(self, line: int, message: str, source: str = "") -> None:
         """It refuses nothing. Equal messages are one kind."""
-        self._keep(source, line, True, message, message)
+        if self._keeps_warnings:
+            self._keep(source, line, True, message, message)
 
     def sources(self) -> list[str]:
         """The files that have any fault or warning."""

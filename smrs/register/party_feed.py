@@ -17,6 +17,7 @@ from smrs.register.models import Change, Feed, FeedEntry, SettledChange
 
 SEARCHED_AT_ONCE = 100_000
 COMPARED_AT_ONCE = 500
+IMPORT = "BSCP501 2.10"  # The authority of every import and catch-up.
 
 
 class _Candidate(NamedTuple):
@@ -73,10 +74,11 @@ def _candidates(party: Party, above: int, until: int) -> list[_Candidate]:
         SELECT number, id, point_id::text, recorded_at
         FROM {SettledChange._meta.db_table} JOIN {Change._meta.db_table} change ON id = change_id
         WHERE number > %s AND number <= %s AND distributor_id = %s
-          AND (version > 1 OR summary <> '[]') {ever_named if sight.place else ""}
+          AND (version > 1 OR summary <> '[]') AND authority <> %s
+          {ever_named if sight.place else ""}
         ORDER BY number LIMIT {COMPARED_AT_ONCE}
         """,
-        [above, until, party.distributor_id, *([party.mpid] if sight.place else [])],
+        [above, until, party.distributor_id, IMPORT, *([party.mpid] if sight.place else [])],
     )
     return [_Candidate(*row) for row in found]
 

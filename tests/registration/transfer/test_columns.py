@@ -9,7 +9,7 @@ from smrs.register import items
 MANUAL = Path(__file__).parents[3] / "docs" / "register-file.md"
 
 
-@pytest.mark.parametrize("layout", [columns.REGISTER, columns.METERS], ids=["register", "meters"])
+@pytest.mark.parametrize("layout", columns.LAYOUTS, ids=lambda layout: layout.name)
 def test_the_manual_names_every_column(layout):
     named = set(re.findall(r"`(\w+)`", MANUAL.read_text("utf-8")))
 
