@@ -47,6 +47,7 @@ class RegisterImportAdmin(ReadOnlyAdmin):
             "totals": record.totals,
             "by_status": sorted(record.totals["by_status"].items()),
             "by_supplier": sorted(record.totals["by_supplier"].items()),
+            "by_difference": sorted(record.totals.get("by_difference", {}).items()),
         }
         if request.user.has_perm("registration.view_openingposition"):
             positions = record.opening_positions.order_by("mpid", "role")

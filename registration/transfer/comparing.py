@@ -2,7 +2,7 @@
 
 import heapq
 from collections import Counter
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from operator import attrgetter
 
@@ -38,11 +38,11 @@ def differences(
     faults: Faults,
     progress: Progress = no_progress,
     tally: Counter[str] | None = None,
-) -> Iterator[Difference]:
+) -> _Differences:
     """In MPAN order. A point whose rows have faults is left out, and those go to `faults`.
 
     `tally` gets the number of points that are the same, changed, new and absent. A transaction
-    is open until the last is read, so whatever is saved meanwhile is undone if they are not all.
+    is open until the last is read. Closing it sooner undoes whatever was saved meanwhile.
     """
     tally = Counter() if tally is None else tally
     with db.snapshot(), db.scratch_table(staging.TABLE, staging.COLUMNS):

@@ -234,9 +234,9 @@ class _Run:
         wanted = [(one.timeline.details.get("primary_mpan"), one.line or 0) for one in revisions]
         source = self._checker.reader.names.get(columns.REGISTER.name)
         if source and (primaries := [mpan for mpan, _ in wanted if mpan]):
-            known = staging.named(primaries).union(
-                reading.load(self._distributor, primaries).timelines
-            )
+            known = staging.named(primaries)
+            # Only the rest are read, since the files' own points may be half stored.
+            known.update(reading.load(self._distributor, set(primaries) - known).timelines)
             for mpan, line in wanted:
                 if mpan and mpan not in known:
                     self._checker.warn(line, "primary_mpan is not in the register", source)

@@ -37,14 +37,14 @@ class File:
 
 @dataclass
 class Group:
-    """One point's rows. If any could not be read, it is not whole."""
+    """One point's rows."""
 
     mpan: str
     rows: list[Row] = field(default_factory=list)
     meters: list[Row] = field(default_factory=list)
-    is_whole: bool = True
     switches: list[Row] = field(default_factory=list)
     proposals: list[Row] = field(default_factory=list)
+    unread: set[str] = field(default_factory=set)  # Tables with a row that could not be read.
 
     @property
     def size(self) -> int:
@@ -94,12 +94,12 @@ def groups(files: Sequence[File], faults: Faults, only: str = "") -> Generator[G
             file = files[index]
             if count == ROWS_OF_A_POINT:
                 faults.add(line, f"{mpan} has more than {ROWS_OF_A_POINT:,} rows", file.name)
-                group.is_whole = False
+                group.unread.update(one.layout.name for one in files)
                 break
             values, causes = columns.parse(file.layout, file.columns, _unpacked(cells))
             for cause in causes:
                 faults.add(line, cause, file.name)
-                group.is_whole = False
+                group.unread.add(file.layout.name)
             group.of(file.layout).append(Row(line, values))
         yield group
 

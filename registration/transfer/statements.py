@@ -47,11 +47,11 @@ class Reader:
 
     def read(self, group: Group, held: Timeline | None, change_id: int) -> Statement | None:
         """None if the rows have faults. All that can be found are reported."""
-        if not group.is_whole:
-            return None
         said, before = Statement(group, self._headers), self._faults.count
 
         def assembled(table: str, rows: Sequence[Row], make: Callable[[Assembly], Any]) -> Any:
+            if table in group.unread:
+                return None
             if not rows:
                 return () if group.rows and table in self.names else None
             part = make(assembly := Assembly(group.mpan, change_id))
@@ -79,7 +79,7 @@ class Reader:
         said.proposals = assembled(
             "proposals", group.proposals, lambda a: under_way.proposals(a, group.proposals)
         )
-        return said if self._faults.count == before else None
+        return None if group.unread or self._faults.count > before else said
 
     def source(self, group: Group, table: columns.Layout) -> tuple[int, str]:
         """A point's first line in a table, and that table's file."""

@@ -135,6 +135,16 @@ class TestAnImport:
         ]
         assert not staff("view_registerimport").open(*address).part("positions")
 
+    def test_that_caught_up_accounts_for_every_point(self, service, boss):
+        service.import_rows(row(1), row(2), row(3))
+        service.import_rows(row(1), row(2, llfc="104"), row(4), options=["--catch-up"])
+
+        page = boss.open("registration_registerimport_change", RegisterImport.objects.last().pk)
+
+        assert "1 same + 1 changed + 1 new. Absent from it, and left alone: 1." in (
+            page.part("totals").text
+        )
+
 
 class TestAParty:
     def test_shows_only_the_start_of_a_key(self, bare, boss, staff):

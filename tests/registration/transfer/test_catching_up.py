@@ -1,9 +1,11 @@
 import io
 from collections import Counter
+from contextlib import closing
 from datetime import date, timedelta
 
 import pytest
 from django.core.management import CommandError
+from django.db import transaction
 
 from registration.models import Due, RegisterImport
 from registration.transfer import columns, comparing, importing, staging, statements
@@ -121,6 +123,26 @@ def test_a_fault_or_an_interruption_leaves_the_register_as_it_was(bare, monkeypa
 
     assert (everything(), bare.export()) == before
     assert "0 same + 5 changed" in catch_up(bare, *rows).out
+
+
+def test_a_primary_point_may_change_along_with_its_secondary(service):
+    service.import_rows(row(1), row(2))
+
+    output = catch_up(service, row(1, llfc="104"), row(2, primary_mpan=MPAN))
+
+    assert ("0 same + 2 changed" in output.out, output.err) == (True, "")
+
+
+def test_a_comparison_that_is_given_up_leaves_the_connection_fit_for_use(bare):
+    bare.import_rows(*map(row, range(1, 5)))
+    text = table(row(1, uprn="7"), row(2, uprn="8"))
+    file = staging.File("r.csv", io.BytesIO(text.encode()), columns.REGISTER)
+
+    found = comparing.differences(bare.distributor, [file], faults=Faults())
+    with transaction.atomic(), closing(found):
+        assert next(found).mpan == MPAN
+
+    assert len(bare.export()) == 4
 
 
 class TestAfterAParallelRun:

@@ -59,10 +59,11 @@ def test_an_untidy_extract_comes_back_marked_and_loads_once_it_is_corrected(serv
     assert service.timeline().details["address_1"] == "CAF\xc9 \u2019"
 
 
-def test_one_run_finds_a_points_faults_in_every_table(bare):
+@pytest.mark.parametrize("cells", [{"postcode": None}, {"mtc": "x"}])
+def test_one_run_finds_a_points_faults_in_every_table(bare, cells):
     meters = bare.file(table(METER | {"removal_date": "2019-01-01"}), "m.csv")
 
-    lines = refusal(bare, bare.file(table(row(postcode=None)), "r.csv"), "--meters", meters)
+    lines = refusal(bare, bare.file(table(row(**cells)), "r.csv"), "--meters", meters)
 
     assert [line.split(",")[0] for line in lines[1:]] == ["m.csv", "r.csv"]
 

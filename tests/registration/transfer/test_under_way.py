@@ -1,4 +1,4 @@
-"""Pending switches, proposed appointments and receipt days, which no era holds."""
+"""What a point in mid-life brings besides its eras: switches, proposals, dates and flags."""
 
 from datetime import date
 
@@ -10,6 +10,7 @@ from registration.models import CssEvent
 from registration.transfer import exporting
 from tests.css_link.messages import event, from_css
 from tests.factories import MPAN, SSD, TODAY, mpan, row, table
+from tests.registration.life import act, from_distributor, rules
 from tests.registration.transfer.test_importing import everything, refusal_of_rows
 
 pytestmark = pytest.mark.requirement("OPS-14")
@@ -133,6 +134,31 @@ def test_an_export_carries_switches_and_the_day_each_registration_was_received(s
     assert output.err == ""
     assert switches.read_text().splitlines()[1:] == [f"{mpan(2)},BRVO,2026-07-01,switch-2,pending"]
     assert receipt_days.of_registrations([MPAN])[MPAN] == {SSD: SSD, date(2026, 6, 1): TODAY}
+
+
+@pytest.mark.parametrize("options", [[], ["--catch-up"]])
+class TestWhatTheOldSystemDidStillCounts:
+    def load(self, service, options, *rows):
+        if options:
+            service.import_rows(row(1), row(2))
+        service.import_rows(*rows, options=options)
+
+    def test_the_metered_indicators_one_change(self, service, options):
+        self.load(service, options, row(1, metered_changed="Y"), row(2, metered_changed="N"))
+
+        sent = (act("change", metered="N") | {"mpan": mpan(n)} for n in (1, 2))
+
+        refused = ["DIS-403" in rules(one) for one in from_distributor(service, *sent)]
+        assert refused == [True, False]
+
+    def test_a_de_registration(self, service, options):
+        ended = {"supply_end_date": "2026-05-31"}
+        gone = row(1, **ended, deregistration_date="2026-06-01")
+        self.load(service, options, gone, row(2, **ended))
+
+        from_css(service, *(event("SecuredActive", n, JULY) for n in (1, 2)))
+
+        assert [len(service.timeline(mpan(n)).secured) for n in (1, 2)] == [1, 2]
 
 
 def test_an_export_says_what_it_leaves_behind(service):
