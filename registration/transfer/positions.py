@@ -44,7 +44,7 @@ class Positions:
     def restated(self) -> Blob | None:
         if self._restated:
             self._restated.flush()
-        return self._restated and self._restated.blob
+        return self._restated.blob if self._restated else None
 
     def save(self, record: RegisterImport) -> None:
         for party, writer in sorted(self._writers.items()):

@@ -63,7 +63,8 @@ class FaultLog(Faults):
 
     def grouped(self) -> list[str]:
         """A line for each of the commonest kinds of fault. Warnings are left out."""
-        lines, shown = [], 0
+        lines: list[str] = []
+        shown = 0
         for one in self.kinds():
             if one.is_warning or len(lines) == FAULTS_SHOWN:
                 break
