@@ -132,7 +132,7 @@ def request_full_refresh(
         faults.append(reasons.no_points(origin.party, since))
     if _decide(request, faults).status == Status.WAITING:
         db.lock(f"full refreshes {origin.distributor.pk}")
-        _book(request, now)
+        book(request, now)
         request.is_free = billing.is_free(request)
         billing.charge([] if request.is_free or is_remedy else [request], now=now)
     request.save()
@@ -204,7 +204,8 @@ def _decide(request: Request, faults: Sequence[Reason]) -> Request:
     return request
 
 
-def _book(request: Request, now: datetime) -> None:
+def book(request: Request, now: datetime) -> None:
+    """Give a Full Refresh its period and its dates. The caller saves it."""
     options, calendar = queries.options_on(request.request_day), queries.calendar()
     limits = scheduling.Limits(
         options.full_refreshes_in_period,

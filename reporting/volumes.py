@@ -153,7 +153,7 @@ def _volumes(
     for day, is_late, flow, messages in db.fetch(
         f"""
         SELECT {when}, flow, sum(last_instruction - first_instruction + 1)::bigint
-        FROM {OutboundFile._meta.db_table} f WHERE {ours}
+        FROM {OutboundFile._meta.db_table} f WHERE {ours} AND NOT (is_adopted OR is_withheld)
             AND NOT EXISTS (SELECT FROM {Output._meta.db_table} WHERE file_id = f.id)
         GROUP BY 1, 2, 3
         UNION ALL

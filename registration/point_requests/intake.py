@@ -136,7 +136,7 @@ def log(
         )
         if asked.kind == Kind.EXPORT:
             request.bulk = bulks.get((asked.supplier, clock.london_date(asked.received_at)))
-        _take(request, asked.details, points, today)
+        take(request, asked.details, points, today)
         progress.set_deadlines(request, calendar)
         requests.append(request)
     bulk_create_with_history(requests, PointRequest, batch_size=500, default_date=acting.now)
@@ -178,7 +178,7 @@ def answer(
         said = details.corrected(request.said, corrections)
         details.check(request.kind, said, on=clock.london_date(at))
         points = concerns.points(request.distributor, [said.get("import_mpan")])
-        _take(request, said, points, clock.london_date(acting.now))
+        take(request, said, points, clock.london_date(acting.now))
         text += f"\nCorrected: {', '.join(corrections)}."
     if route == Route.API and "import_mpan" in corrections:
         _refuse_if_hopeless(request, acting.now)
@@ -235,7 +235,8 @@ def _bulk_requests(
     return bulks
 
 
-def _take(request: PointRequest, said: Details, points: dict[str, Timeline], today: date) -> None:
+def take(request: PointRequest, said: Details, points: dict[str, Timeline], today: date) -> None:
+    """Give it what the supplier said, and the address of any point that it names."""
     request.said, request.supplier_sees_address = said, True
     if request.import_mpan:
         point = points.get(request.import_mpan)

@@ -88,6 +88,9 @@ class PointRequest(Audited):
     kind = models.CharField(max_length=7, choices=Kind.choices)
     route = models.CharField(max_length=4, choices=Route.choices)
     reference = models.CharField(max_length=60, blank=True)
+    earlier_reference = models.TextField(
+        blank=True, default="", db_default="", help_text="If an earlier system received it."
+    )
     # Of all that a request by the SDES first said, so that it is logged once.
     digest = models.CharField(max_length=64, blank=True)
     file = models.ForeignKey(
@@ -149,6 +152,11 @@ class PointRequest(Audited):
                 name="point_request_digest",
                 fields=["distributor", "digest"],
                 condition=~models.Q(digest=""),
+            ),
+            models.UniqueConstraint(
+                name="point_request_moved_once",
+                fields=["distributor", "earlier_reference"],
+                condition=~models.Q(earlier_reference=""),
             ),
         ]
 

@@ -13,7 +13,7 @@ from smrs.register.timeline import Stage, Standing
 
 # How SQL clients write an empty cell. NULL would otherwise pass for a participant id.
 EMPTY = frozenset(("", "NULL", "\\N"))
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#+)")
+SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#+)")
 RECEIVED = "supply_received_date"
 _END_DATES = ("supply_end_date", "disconnection_date", "green_deal_end_date", "removal_date")
 
@@ -147,7 +147,7 @@ def parse(
 
 def parse_cell(column: str, text: str) -> Any:
     """Raises `BadValue`. None stands for a way of writing "no value"."""
-    if text[0] == "#" and _SPREADSHEET_ERROR.fullmatch(text):
+    if text[0] == "#" and SPREADSHEET_ERROR.fullmatch(text):
         raise BadValue("is a spreadsheet's error, not a value")
     return _PARSERS[column](text)
 

@@ -77,11 +77,12 @@ def proposals_held(distributor: Distributor) -> int:
     return Proposal.objects.filter(point__distributor=distributor).count()
 
 
-def left_behind(distributor: Distributor) -> list[str]:
+def left_behind(distributor: Distributor, *, with_gas: bool = True) -> list[str]:
     """Warnings of the work in hand that none of the tables carries."""
     first, last = reading.mpan_range(distributor)
     due = Due.objects.filter(mpan__gt=first, mpan__lte=last, due_on__lte=clock.today())
     held = CssEvent.objects.filter(distributor=distributor, status=CssEvent.Status.HELD)
+    gas = GasPoint.objects.filter(distributor=distributor)
     counts = {
         "Points whose parties have not yet heard of a date that fell due: {:,}."
         " Run `smrs work` first.": due.count(),
@@ -90,8 +91,6 @@ def left_behind(distributor: Distributor) -> list[str]:
         "Held instructions are not exported: {:,}. Let them be decided first.": Hold.objects.filter(
             file__distributor=distributor
         ).count(),
-        "Gas points are not exported: {:,}.": GasPoint.objects.filter(
-            distributor=distributor
-        ).count(),
+        "Gas points are not exported: {:,}.": gas.count() if with_gas else 0,
     }
     return [warning.format(count) for warning, count in counts.items() if count]

@@ -70,7 +70,7 @@ def read(stream: IO[bytes], faults: Faults) -> Iterator[Receipt]:
         if (outcome := row["outcome"].lower()) not in _OUTCOMES:
             causes.append(f"the outcome {quoted(row['outcome'])} is not delivered or failed")
         try:
-            at = _instant(row["time"])
+            at = parse_instant(row["time"])
         except BadValue as error:
             causes.append(f"the time {quoted(row['time'])} {error}")
         if causes:
@@ -81,7 +81,7 @@ def read(stream: IO[bytes], faults: Faults) -> Iterator[Receipt]:
             yield Receipt(line, name, _OUTCOMES[outcome], at, detail)
 
 
-def _instant(written: str) -> datetime:
+def parse_instant(written: str) -> datetime:
     if not (match := _INSTANT.fullmatch(written.removeprefix("'"))):
         raise BadValue("is not a date and time such as 2024-06-03T10:00:00+01:00")
     day, zone = formats.parse_date(match["day"]), _ZONES.get(match["zone"], match["zone"])

@@ -1,0 +1,1 @@
+"""The tables of a move. Their layouts are our own."""
