@@ -58,11 +58,11 @@ def delivered(gateway):
 class Service:
     """The commands, run in this process on the test database. A refusal raises `CommandError`."""
 
-    def __init__(self, folder, monkeypatch):
+    def __init__(self, folder, monkeypatch, now=factories.NOW):
         self.folder, self._monkeypatch, self._numbers = folder, monkeypatch, count(1)
-        self.set_clock(factories.NOW)
-        installation.create(sandbox=True, now=factories.NOW)
-        self.distributor = parties.add_distributor("DEMO", "99", now=factories.NOW)
+        self.set_clock(now)
+        installation.create(sandbox=True, now=now)
+        self.distributor = parties.add_distributor("DEMO", "99", now=now)
         folders.make()
 
     def set_clock(self, instant):

@@ -4,8 +4,10 @@ import socket
 import subprocess
 import uuid
 from contextlib import contextmanager
+from urllib.parse import urlsplit
 
 import psycopg
+from django.db import connection
 
 from smrs.site import programs
 
@@ -28,6 +30,19 @@ def empty_database(postgres):
             yield f"postgresql://smrs@/{name}?host={postgres.socket_folder}"
         finally:
             admin.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@contextmanager
+def connected_to(url):
+    """Point this process at one of those databases, outside any test's transaction."""
+    before = connection.settings_dict["NAME"]
+    connection.close()
+    connection.settings_dict["NAME"] = urlsplit(url).path.lstrip("/")
+    try:
+        yield
+    finally:
+        connection.close()
+        connection.settings_dict["NAME"] = before
 
 
 class Redis:
