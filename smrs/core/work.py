@@ -32,8 +32,12 @@ class Step:
     is_slow: bool = False  # Beat asks for it every five minutes, not at every tick.
     # What a worker runs instead, if `run` may wait on other work. A worker is asked again soon.
     without_waiting: Callable[[], Report] | None = None
+    sends: bool = False  # For one that sends, though it is on none of the `SENDING_QUEUES`.
 
 
+SENDING_QUEUES = ("outbound", "css", "dip", "refreshes", "full-refresh")
+# Each gives the reason why nothing may be sent or take a number for now, or else "".
+HOLDS: list[Callable[[], str]] = []
 _steps: dict[str, Step] = {}
 
 
@@ -45,13 +49,25 @@ def steps() -> dict[str, Step]:
     return dict(sorted(_steps.items(), key=lambda entry: entry[1].order))
 
 
+def held(step: Step) -> Report | None:
+    """What stands for a step's report while it may not run."""
+    if step.sends or step.queue in SENDING_QUEUES:
+        for hold in HOLDS:
+            if cause := hold():
+                return Report(warnings=[cause])
+    return None
+
+
 def run_all(*, without: Collection[str] = ()) -> Iterator[Report]:
     """Run every step in order, and again any that a later one gives more to do."""
     known = {name: step for name, step in steps().items() if name not in without}
-    pending = list(known)
+    pending, hold = list(known), None
     while pending:
         step = known[pending.pop(0)]
-        report = step.run()
+        if report := held(step):
+            report, hold = Report() if report == hold else report, report  # It is said once.
+        else:
+            report = step.run()
         heartbeats.record(step.queue)
         yield report
         if report.done:

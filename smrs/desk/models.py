@@ -158,3 +158,38 @@ class RestoreTest(Evidenced):
 
     def __str__(self) -> str:
         return f"Restore test {self.pk}"
+
+
+class Backup(models.Model):
+    """A backup that was written whole. Its file is outside the database."""
+
+    taken_at = models.DateTimeField()
+    taken_by = models.TextField()
+    path = models.TextField()
+    size = models.BigIntegerField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"Backup {self.pk}"
+
+
+class Recovery(models.Model):
+    """The database went back in time. Nothing is sent until it is squared with what had gone."""
+
+    CASE_KEY = "recovery"
+
+    restored_to = models.DateTimeField()
+    began_at = models.DateTimeField()
+    began_by = models.TextField()
+    last_change = models.BigIntegerField(help_text="The highest settled number that survived.")
+    squared_at = models.DateTimeField(null=True)
+    squared_by = models.TextField(db_default="")
+    findings = models.TextField(db_default="")
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"Recovery {self.pk}"
