@@ -1,0 +1,1 @@
+"""Scheduled extracts of the register, whole and as daily changes, for systems that need it."""
