@@ -27,7 +27,7 @@ class Adopted(NamedTuple):
 @transaction.atomic
 def adopt(distributor: Distributor, stream: IO[bytes], *, sent_at: datetime) -> Adopted:
     """Keep a file's exact bytes as already sent. Its recipient's numbers must be set first."""
-    file = _described(distributor, stream, sent_at)
+    file = described(distributor, stream, sent_at)
     sequences.lock(distributor, file.recipient)
     stream.seek(0)
     digest = _digest(iter(lambda: stream.read(blobs.CHUNK_SIZE), b""))
@@ -60,7 +60,7 @@ def sent_since(distributor: Distributor, day: date) -> QuerySet[OutboundFile]:
     return sent.select_related("distributor").order_by("delivered_at", "place")
 
 
-def _described(distributor: Distributor, stream: IO[bytes], sent_at: datetime) -> OutboundFile:
+def described(distributor: Distributor, stream: IO[bytes], sent_at: datetime) -> OutboundFile:
     """An unsaved file, read to its trailer."""
     stream.seek(0)
     header, records = reader.read(text.lines(stream))

@@ -21,7 +21,7 @@ NAME = "smrs"  # Of both the database and its owner.
 OLDEST_MAJOR = 14
 FETCHED_MAJOR = 17
 _SOCKET = ".s.PGSQL.5432"
-_USUAL_FOLDERS = (
+USUAL_FOLDERS = (
     "/usr/lib/postgresql/*/bin",
     "/usr/pgsql-*/bin",
     "/opt/homebrew/opt/postgresql*/bin",
@@ -168,7 +168,7 @@ class PrivateServer:
         """Programs of the major version that made the data, which no other can open."""
         recorded = self.data / "PG_VERSION"
         wanted = int(recorded.read_text()) if recorded.exists() else None
-        for program in programs.candidates("pg_ctl", *_USUAL_FOLDERS):
+        for program in programs.candidates("pg_ctl", *USUAL_FOLDERS):
             major = self._major_version(program.with_name("postgres"))
             if major == wanted or (wanted is None and major >= OLDEST_MAJOR):
                 return program.parent
