@@ -13,6 +13,7 @@ from smrs.core import usecases
 from smrs.gateway.models import InboundFile, OutboundFile
 from tests import factories
 from tests.admin import records
+from tests.admin.areas import feeds, golive
 from tests.admin.pages import url
 from tests.css_link.messages import event, from_css
 from tests.factories import MPAN, NOW, TODAY, change, mpan, row
@@ -33,10 +34,13 @@ RECORDS = {
     "dip.diparrival": (6, 6),
     "dip.dipmessage": (7, 6),
     "dip.dipparticipant": (6, 7),
+    "feeds.extract": (6, 10),
+    "feeds.extractfile": (6, 6),
     "gas.gaspoint": (6, 14),
     "gateway.cssmessage": (7, 5),
     "gateway.inboundfile": (6, 17),
     "gateway.outboundfile": (6, 16),
+    "golive.confirmation": (6, 6),
     "mdd.entry": (6, 6),
     "mdd.receipt": (10, 8),
     "mdd.release": (7, 7),
@@ -69,10 +73,11 @@ RECORDS = {
 }
 PAGES = {
     "audit": 9,
-    "audit-edits": 29,
+    "audit-edits": 32,
     "audit-sent": 4,
     "damages": 25,
     "feed": 7,
+    "go-live": 45,
     "index": 35,
     "missing-switches": 9,
     "mhhs": 22,
@@ -85,6 +90,7 @@ PAGES = {
     "reports": 67,
     "roles": 5,
     "rules": 4,
+    "seals": 8,
     "service-levels": 40,
 }
 SEARCHES = {MPAN: 12, "zz11zz": 15, "mill road": 21, "A000000001": 12}
@@ -98,6 +104,8 @@ def test_every_page_has_a_budget():
 def grow(service, arrive, boss, size):
     """Returns the records whose pages have the most on them, where that is not the latest."""
     clerks = records.fill(service)
+    feeds.fill(service)
+    golive.fill(service)
     service.import_rows(*(row(number, uprn="1") for number in range(2, size + 2)))
     for number in range(size):
         day = TODAY + timedelta(days=number + 20)

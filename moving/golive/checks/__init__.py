@@ -1,0 +1,1 @@
+"""Each check reads the database, the variables and the gateway's folder. None uses the network."""
