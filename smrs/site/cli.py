@@ -10,7 +10,7 @@ from smrs.core.errors import Refused, quoted
 _OURS = (
     "demo init serve stop mdd parties register show receive work request failures watch css"
     " dip bulk additional verify seals report exposure relief damages sandbox rules solr authority"
-    " charges settings holidays staff move"
+    " charges settings holidays staff extracts move golive backup restore recovery"
 ).split()
 _NEED_NO_DATABASE = {"help", "stop", "rules", "check", "spectacular", "diffsettings"}
 
