@@ -1,6 +1,5 @@
 """Sending queued messages to CSS, in order for each point, and trying again when that fails."""
 
-import heapq
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import closing
@@ -14,7 +13,7 @@ from smrs.core import clock, db, markup
 from smrs.core.errors import Refused, counted
 from smrs.core.work import Report
 from smrs.gateway import backoff
-from smrs.gateway.css import outbound
+from smrs.gateway.css import outbound, rounds
 from smrs.gateway.css.folder import Folder
 from smrs.gateway.css.transport import Fate, Letter, Result, Transport
 from smrs.gateway.models import CssMessage, CssPause
@@ -26,7 +25,7 @@ PATIENCE = {Fate.LINK_DOWN: 1, Fate.UNANSWERED: 3, Fate.FAILED: 25}
 CASE = "css link"
 LOCK = "send to css"
 State = CssMessage.State
-_ROUND = 5000  # Then the queue is read afresh, so that a backlog of requests delays little else.
+_ROUND = 5000  # New changes may go between rounds, so a backlog of requests delays little else.
 _TABLE = CssMessage._meta.db_table
 
 
@@ -77,10 +76,9 @@ class _Run:
         for distributor in parties.sending():
             taken = 0
             try:
-                while not self.is_down and (
-                    due := heapq.nsmallest(size, _due(distributor, self.started_at))
-                ):
-                    taken += sum(self._send_round(distributor, [one[-2:] for one in due]))
+                with closing(rounds.of(distributor, self.started_at, size)) as each:
+                    while not self.is_down and (due := next(each, None)):
+                        taken += sum(self._send_round(distributor, due))
             finally:
                 if taken:
                     sent = counted(taken, "message")
@@ -114,24 +112,6 @@ class _Run:
             pause.failures += 1
             pause.until = backoff.next_try(pause.failures, result.retry_after)
             pause.save()
-
-
-def _due(distributor: Distributor, now: datetime) -> Iterator[tuple[int, bool, int, int]]:
-    """What may go now, as keys that sort in sending order and end with the id and the MPAN.
-
-    Those that have failed sort last, so that a few which always fail cannot starve the rest.
-    """
-    stopped: set[int] = set()
-    for pk, mpan, is_request, state, attempts, retry_at in db.stream(
-        f"SELECT id, mpan, type = %s, state, attempts, retry_at FROM {_TABLE}"
-        " WHERE state IN ('queued', 'rejected') AND distributor_id = %s ORDER BY id",
-        [outbound.REQUEST, distributor.pk],
-    ):
-        is_due = state == State.QUEUED and not (retry_at and retry_at > now)
-        if is_due and (is_request or mpan not in stopped):
-            yield attempts, is_request, pk, mpan
-        if not is_request and (attempts or not is_due):
-            stopped.add(mpan)
 
 
 def _letters(ids: list[int]) -> list[Letter]:
