@@ -165,6 +165,8 @@ def _open(
         number, first = sequence.last_file + 1, sequence.last_instruction + 1
         sequence.last_file, sequence.last_instruction = number, first + instructions - 1
         sequence.save()
+    elif party.role in sequences.NUMBERED_ROLES:
+        numbers_of(distributor, party)  # Until it has them, the old system may still serve it.
     [pk] = db.reserve_ids(OutboundFile, 1)
     header = _header(distributor, party, flow, f"S{pk:09}")
     if is_withheld:  # Should staff download it and pass it on, its recipient will not load it.

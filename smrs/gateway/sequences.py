@@ -88,8 +88,8 @@ def carry_on_from(
     if numbered.filter(is_adopted=False).exists():
         least = Numbers(sequence.last_file, sequence.last_instruction)
     else:
-        ends = numbered.order_by("sequence_number")
-        least = Numbers(*ends.values_list("sequence_number", "last_instruction").last() or (0, 0))
+        end = numbered.order_by("sequence_number").last()
+        least = Numbers(end.sequence_number or 0, end.last_instruction) if end else Numbers(0, 0)
     if last_file < least.last_file or last_instruction < least.last_instruction:
         raise Refused(
             f"{party} has already been sent file {least.last_file} and instruction"

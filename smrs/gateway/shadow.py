@@ -170,7 +170,7 @@ def _stop_the_queues() -> None:
 
     It gives way sooner than PostgreSQL looks for a deadlock, so no worker is ever the victim.
     """
-    queues = WaitingNotice, *(outlet.queue for outlet in OUTLETS)
+    queues: list[type[models.Model]] = [WaitingNotice, *(outlet.queue for outlet in OUTLETS)]
     names = ", ".join(model._meta.db_table for model in queues)
     for _ in range(_TRIES_FOR_QUIET):
         try:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from django.db import transaction
 
 from smrs.core import clock, db
-from smrs.parties.models import Party
+from smrs.parties.models import Party, ShadowRun
 from smrs.register import access, news, portfolio, reading, rows, settling
 from smrs.register.models import Change, Feed, FeedEntry, SettledChange
 
@@ -60,7 +60,7 @@ def _extend(party: Party, *, to_number: int, settled: int) -> bool:
 
 
 def _candidates(party: Party, above: int, until: int) -> list[_Candidate]:
-    """Changes to points that have ever named the party. An import tells nobody."""
+    """Changes to points that have ever named the party. An import, or a shadow, tells nobody."""
     sight = portfolio.sight_of(party)
     if not (sight.place or sight.sees_all):
         return []
@@ -75,6 +75,9 @@ def _candidates(party: Party, above: int, until: int) -> list[_Candidate]:
         FROM {SettledChange._meta.db_table} JOIN {Change._meta.db_table} change ON id = change_id
         WHERE number > %s AND number <= %s AND distributor_id = %s
           AND (version > 1 OR summary <> '[]') AND authority <> %s
+          AND NOT EXISTS (SELECT FROM {ShadowRun._meta.db_table}
+              WHERE distributor_id = change.distributor_id AND entered_at <= recorded_at
+                AND (left_at IS NULL OR left_at > recorded_at))
           {ever_named if sight.place else ""}
         ORDER BY number LIMIT {COMPARED_AT_ONCE}
         """,

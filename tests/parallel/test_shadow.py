@@ -21,7 +21,7 @@ from smrs.gateway.dip import subscriptions
 from smrs.gateway.messages import Entry, Message
 from smrs.gateway.models import CssMessage, InboundFile, OutboundFile, WaitingNotice
 from smrs.parties import usecases as parties
-from smrs.parties.identity import CSS
+from smrs.parties.identity import CSS, PartyId
 from smrs.parties.models import Charge
 from tests import factories, harness
 from tests.css_link.messages import as_lines, from_css, move, verdict
@@ -163,6 +163,21 @@ def test_the_real_series_carry_on_from_the_old_systems(service, last):
     service.run("verify")
 
 
+def test_a_live_service_holds_even_a_flow_that_has_no_numbers(service):
+    service.import_rows()
+    service.go_live()
+    asked = Entry(
+        Message(PartyId("ALFA", "X"), "D0170", ["350|20260615|06|||", f"351|{MPAN}"]), MPAN
+    )
+    outbox.add(service.distributor, [asked], receipt_day=TODAY, inbound_file=None)
+
+    assert service.work() == []
+    assert open_cases() == ["Notices for ALFA:X are waiting"]
+
+    service.run("parties", "new", "ALFA:X")
+    assert [one.flow for one in service.work()] == ["D0170"]
+
+
 def test_a_shadow_owes_nobody_anything(shadowed, arrive):
     shadowed.receive(change(data_aggregator="NDAB"))
     reporting.receive(shadowed, reporting.d0023(reporting.Failed(77)))
@@ -235,6 +250,17 @@ def test_the_api_takes_only_csss_messages_and_tries_keys(shadowed):
     assert (taken.status_code, InboundFile.objects.count()) == (202, 1)
     with pytest.raises(Refused, match="the DIP must deliver to the old system"):
         next(subscriptions.change(shadowed.distributor, ["IF-031"], is_wanted=False))
+
+
+def test_a_partys_feed_never_tells_of_what_changed_in_shadow(shadowed):
+    shadowed.receive(change(energisation_status="D"))
+    shadowed.set_clock(NOW + timedelta(hours=1))
+    leave(shadowed)
+    shadowed.receive(change(mpan=mpan(2), energisation_status="D"))
+
+    feed = client(shadowed, "parties", "key", "ALFA:X").get("/api/v1/feed/").json()
+
+    assert [(one["number"], one["mpan"]) for one in feed["results"]] == [(1, mpan(2))]
 
 
 def test_another_distributor_goes_on_sending(shadowed):
