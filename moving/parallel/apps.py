@@ -10,7 +10,9 @@ class ParallelConfig(AppConfig):
         navigation.add(
             "Move in or out",
             navigation.listing("Parallel runs", "visibility", "parties.shadowrun"),
+            navigation.listing("Comparisons", "difference", "parallel.comparison"),
         )
         readers = roles.OPERATOR, roles.DISTRIBUTOR, roles.MANAGER, roles.AUDITOR
         roles.grant("parties.view_shadowrun", *readers)
+        roles.grant("parallel.view_comparison", *readers)
         roles.grant("parties.switch_shadowrun", roles.MANAGER)

@@ -2,10 +2,12 @@
 
 import argparse
 import getpass
+import secrets
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
@@ -133,6 +135,33 @@ def open_input(path: Path) -> IO[bytes]:
         shutil.copyfileobj(stream, copy)
     copy.seek(0)
     return copy
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[Callable[[bytes], None]]:
+    """The file appears once it is complete. A pipe or a device is written to directly."""
+    try:
+        is_direct = path.exists() and not path.is_file()
+        target = path if is_direct else path.resolve()
+        draft = target if is_direct else target.with_name(f".smrs-{secrets.token_hex(6)}.part")
+        file = draft.open("wb")
+    except (OSError, ValueError, RuntimeError) as error:
+        cause = getattr(error, "strerror", error)
+        raise Refused(f"{printable(str(path))} cannot be written: {cause}.") from None
+
+    try:
+        with file:
+            yield partial(write_through, file)
+        if not is_direct:
+            draft.replace(target)
+    finally:
+        if not is_direct:
+            draft.unlink(missing_ok=True)
+
+
+def write_through(file: IO[bytes], data: bytes) -> None:
+    file.write(data)
+    file.flush()  # A full disk is then found before anything else is done.
 
 
 def operator() -> str:

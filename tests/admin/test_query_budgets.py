@@ -45,6 +45,7 @@ RECORDS = {
     "mdd.receipt": (10, 8),
     "mdd.release": (7, 7),
     "moving.load": (6, 6),
+    "parallel.comparison": (6, 6),
     "parties.apicall": (6, 8),
     "parties.apikey": (6, 9),
     "parties.charge": (6, 5),

@@ -1,3 +1,3 @@
-from moving.parallel.admin import runs
+from moving.parallel.admin import comparisons, runs
 
-__all__ = ["runs"]
+__all__ = ["comparisons", "runs"]

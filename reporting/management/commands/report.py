@@ -1,11 +1,10 @@
 import codecs
-import secrets
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from django.core.management.base import CommandParser
 
@@ -78,12 +77,12 @@ class Command(commands.Command):
     def _output(self, path: Path | None, format: str) -> Iterator[Write]:
         raw = getattr(self.out, "buffer", None)
         if path:
-            with _whole_file(path) as write:
+            with commands.whole_file(path) as write:
                 yield write
         elif format in formats.BINARY and (self.out.isatty() or not raw):
             raise commands.WrongUsage(f"{format.upper()} is not text. Name a file with --out.")
         elif raw:
-            yield partial(_write_through, raw)
+            yield partial(commands.write_through, raw)
         else:
             decoder = codecs.getincrementaldecoder("utf-8")()
             yield lambda data: self.out.write(decoder.decode(data))
@@ -127,33 +126,6 @@ def _format_for(kind: Kind, path: Path | None) -> str:
             f"The {kind.name} report comes as {', '.join(offered)}, not as {ending}."
         )
     return offered[0]
-
-
-@contextmanager
-def _whole_file(path: Path) -> Iterator[Write]:
-    """The file appears once it is complete. A pipe or a device is written to directly."""
-    try:
-        is_direct = path.exists() and not path.is_file()
-        target = path if is_direct else path.resolve()
-        draft = target if is_direct else target.with_name(f".smrs-{secrets.token_hex(6)}.part")
-        file = draft.open("wb")
-    except (OSError, ValueError, RuntimeError) as error:
-        cause = getattr(error, "strerror", error)
-        raise Refused(f"{printable(str(path))} cannot be written: {cause}.") from None
-
-    try:
-        with file:
-            yield partial(_write_through, file)
-        if not is_direct:
-            draft.replace(target)
-    finally:
-        if not is_direct:
-            draft.unlink(missing_ok=True)
-
-
-def _write_through(file: IO[bytes], data: bytes) -> None:
-    file.write(data)
-    file.flush()  # A full disk is then found before the report is kept.
 
 
 def _listed(report: Report) -> list[Any]:

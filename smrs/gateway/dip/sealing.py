@@ -3,7 +3,7 @@
 import json
 import logging
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
@@ -63,9 +63,7 @@ class Sealer:
         )
         needy = {row[1] for row in rows if row[4] and ('"item ' in row[4] or _NO_GROUP in row[4])}
         items = self._items(needy - {None})
-        self._table = participants.Table(self._distributor)
-        self._ids: dict[str, str] = {}
-        self._sent = envelope.timestamp(clock.now())
+        self._begin()
         letters, fresh, holds = [], [], []
         for pk, mpan, interface, created_at, draft, reference, text, attempts in rows:
             point = 0 if interface == STATUS else int(mpan or 0)
@@ -92,6 +90,19 @@ class Sealer:
             stoppages.stop([(pk, cause, "") for pk, cause in holds], DipMessage.State.HELD)
         self.held += len(holds)
         return letters
+
+    def rehearse(self, drafts: Sequence[Draft]) -> Iterator[tuple[str, set[str]]]:
+        """Each one's text as it would go now, or else why it could not. No text is stored."""
+        needy = {one.mpan for one in drafts if '"item ' in one.text or _NO_GROUP in one.text}
+        items = gaps.items(self._distributor, set(filter(None, needy)))
+        self._begin()
+        for draft in drafts:
+            yield self._seal(draft, items.get(draft.mpan, {}))[1:]
+
+    def _begin(self) -> None:
+        self._table = participants.Table(self._distributor)
+        self._ids: dict[str, str] = {}
+        self._sent = envelope.timestamp(clock.now())
 
     def _items(self, mpans: Collection[str]) -> Mapping[str, Mapping[str, Any]]:
         """Empty if they cannot be read together. Each is then read alone, to find the culprit."""
