@@ -16,6 +16,7 @@ from typing import Any
 
 from benchmarks import (
     api,
+    catching_up,
     changes,
     figures,
     importing,
@@ -45,7 +46,7 @@ ON_THE_LARGE = {
     "workers": workers,
     "year": year,
 }
-PARTS = {**ON_THE_LARGE, "import": importing, "routes": routes}
+PARTS = {**ON_THE_LARGE, "import": importing, "catch-up": catching_up, "routes": routes}
 QUICK = ["starting", "reports", "latency", "refresh", "changes", "import"]
 QUICK_POINTS, KEPT_FROM = 20_000, 1_000_000
 KEPT = Path(__file__).parents[1] / ".bench"
