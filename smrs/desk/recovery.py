@@ -21,5 +21,5 @@ def hold() -> str:
         return ""
     return (
         f"Nothing is sent, as the database was restored to {markup.instant(recovery.restored_to)}."
-        " Receive again all that arrived since, then run `smrs recovery square`."
+        " Run `smrs recovery replay` on all that arrived since, then `smrs recovery square`."
     )

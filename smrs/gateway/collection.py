@@ -13,7 +13,7 @@ from smrs.gateway import cdsp, folders, intake, receipt_table
 from smrs.gateway.dip import arrays
 from smrs.gateway.flows import envelopes, reader
 from smrs.gateway.models import InboundFile, Sighting
-from smrs.parties.identity import CSS, DIP
+from smrs.parties.identity import CSS, DIP, PartyId
 
 TIME_TO_FINISH = timedelta(minutes=5)
 # No outage lasts this long. An older time was zeroed in a copy, and would change verdicts.
@@ -43,10 +43,10 @@ def collect() -> Report:
     return report
 
 
-def waiting() -> list[Path]:
-    """The files in the folder, oldest first."""
+def waiting(root: Path | None = None) -> list[Path]:
+    """The files in the inbound folder, or in another, oldest first."""
     found = []
-    for folder, _, names in os.walk(folders.inbound()):
+    for folder, _, names in os.walk(root or folders.inbound()):
         for name in names:
             path = Path(folder, name)
             try:
@@ -63,13 +63,18 @@ def arrival(modified: float, now: datetime) -> datetime:
     return datetime.fromtimestamp(modified, UTC) if is_credible else now
 
 
+def sender_of(stream: IO[bytes]) -> PartyId | None:
+    """None for a file that names its own."""
+    return DIP if arrays.is_one(stream) else CSS if intake.looks_like_css(stream) else None
+
+
 def _take(path: Path) -> InboundFile | None:
     now = clock.now()
     with path.open("rb") as stream:
         status = os.fstat(stream.fileno())
         arrived_at = arrival(status.st_mtime, now)
         key = hashlib.sha256(repr((path, status.st_size, status.st_mtime_ns)).encode()).hexdigest()
-        sender = DIP if arrays.is_one(stream) else CSS if intake.looks_like_css(stream) else None
+        sender = sender_of(stream)
         if not {DIP: arrays.seems_whole, CSS: _ends_whole, None: _is_finished}[sender](stream):
             # A modification time in our future would otherwise never grow five minutes old.
             sighting, _ = Sighting.objects.get_or_create(key=key, defaults={"seen_at": arrived_at})

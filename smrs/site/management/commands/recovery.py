@@ -7,7 +7,7 @@ from smrs.core import clock, commands, markup, tables
 from smrs.core.errors import Refused
 from smrs.desk import recovery
 from smrs.desk.models import Backup, Recovery
-from smrs.site.backup import drill, evidence, holding, squaring
+from smrs.site.backup import drill, evidence, holding, replaying, squaring
 
 
 class Command(commands.Command):
@@ -19,6 +19,8 @@ class Command(commands.Command):
         add("numbers", help="print each party's last numbers, as a table to correct")
         hold = add("hold", help="send nothing, after a recovery with PostgreSQL's own tools")
         hold.add_argument("--restored-to", type=commands.INSTANT, required=True, metavar="INSTANT")
+        replay = add("replay", help="receive again, in order, what arrived after the backup")
+        replay.add_argument("folder", type=Path, metavar="FOLDER")
         square = add("square", help="take in what really went, and start sending again")
         square.add_argument("--sent", type=Path, metavar="FOLDER", help="copies of those files")
         square.add_argument("--numbers", type=Path, metavar="FILE", help="their last numbers")
@@ -50,6 +52,15 @@ class Command(commands.Command):
     def run_hold(self, args: Namespace) -> None:
         holding.hold(args.restored_to, actor=commands.operator(), now=clock.now())
         self.say(recovery.hold())
+
+    def run_replay(self, args: Namespace) -> None:
+        for report in replaying.replay(args.folder, clock.now()):
+            for line in report.done:
+                self.say(line)
+            for line in report.warnings:
+                self.warn(line)
+            if report.failures:
+                raise Refused("The replay has stopped, and is safe to repeat:", report.failures)
 
     def run_square(self, args: Namespace) -> None:
         if bool(args.sent or args.numbers) == args.nothing_sent:

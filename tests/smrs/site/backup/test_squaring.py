@@ -1,5 +1,7 @@
 """Squaring a database that has gone back in time. A rollback stands for the restore."""
 
+import json
+import os
 import shutil
 from contextlib import contextmanager
 from datetime import timedelta
@@ -12,9 +14,9 @@ from smrs.cases.models import Case
 from smrs.core import tasks
 from smrs.desk import recovery
 from smrs.gateway import blobs, folders
-from smrs.gateway.models import OutboundFile, Output, WaitingNotice
+from smrs.gateway.models import InboundFile, OutboundFile, Output, WaitingNotice
 from tests import factories
-from tests.css_link.messages import in_folder, move
+from tests.css_link.messages import event, in_folder, move
 from tests.factories import NOW, TODAY, change, mpan, row
 from tests.reporting.feeds import reading
 
@@ -228,3 +230,42 @@ def test_it_is_held_once_and_squared_once(service):
     square(service, "--nothing-sent")
 
     assert "squared a restore at 15 Jun 2026, 13:00" in service.run("recovery", "status").out
+
+
+def test_a_replay_gives_each_file_its_first_verdict_and_receipt_day(service):
+    """Sender by sender, ALFA's last change would be accepted, though the point was BRVO's."""
+    tomorrow, copies = TODAY + timedelta(days=1), service.folder / "copies"
+    moved = {"action": "change", "mpan": mpan(3), "from_date": TODAY, "address_2": "FLAT 1"}
+    arrivals = [
+        (1, "first", factories.d0205(SECOND, file_id="FIRST")),
+        (2, "DEMO_R/own", factories.table(moved)),
+        (3, "css", json.dumps(event("SecuredActive", 2, tomorrow))),
+        (25, "a-late", factories.d0205(change(tomorrow, mpan=mpan(2), energisation_status="D"))),
+        (26, "junk", "Not a flow"),
+    ]
+    with pytest.raises(CommandError, match="nothing to replay"):
+        service.run("recovery", "replay", copies)
+    with lost(service):
+        pass
+    for folder, words in (copies, "not a folder with files"), (folders.inbound(), "of copies"):
+        with pytest.raises(CommandError, match=words):
+            service.run("recovery", "replay", folder)
+    (copies / "DEMO_R").mkdir(parents=True)
+    for hours, name, text in arrivals:
+        (copies / name).write_text(text)
+        os.utime(copies / name, (0, (NOW + timedelta(hours=hours)).timestamp()))
+    service.set_clock(NOW + timedelta(days=3))
+
+    assert "junk was refused" in service.run("recovery", "replay", copies).err
+
+    files = InboundFile.objects.filter(route__startswith="replayed").order_by("id")
+    assert list(files.values_list("name", "receipt_day", "accepted", "rejected")) == [
+        ("first", TODAY, 1, 0),
+        ("own", TODAY, 1, 0),
+        ("css", TODAY, 1, 0),
+        ("a-late", tomorrow, 0, 1),
+        ("junk", tomorrow, 0, 0),
+    ]
+    history = service.run("register", "export", "--history").out
+    assert service.run("recovery", "replay", copies).out.count("received already") == 4
+    assert service.run("register", "export", "--history").out == history
