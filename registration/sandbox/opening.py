@@ -11,6 +11,7 @@ from django.db.models import Max
 
 from mdd import loading
 from mdd.models import Release
+from registration.models import RegisterImport
 from registration.sandbox import market
 from registration.sandbox.css import RMP_STATUSES, Css, Rmp, Supply
 from registration.sandbox.population import Population
@@ -108,10 +109,12 @@ def _statuses_sent() -> dict[str, str]:
 
 def _statuses_imported(distributor: Distributor, ignored: set[str]) -> dict[str, str]:
     imported = defaultdict(list)
+    catch_ups = RegisterImport.objects.filter(distributor=distributor, totals__is_catch_up=True)
+    caught_up_at = catch_ups.aggregate(at=Max("imported_at"))["at"]
     firsts = Change.objects.filter(distributor=distributor, version=1)
     for mpan, instant in firsts.values_list("point", "recorded_at").iterator():
         if mpan not in ignored:
-            imported[instant].append(mpan)
+            imported[max(instant, caught_up_at or instant)].append(mpan)
     return {
         mpan: RMP_STATUSES[point.status(clock.london_date(instant))]
         for instant, mpans in imported.items()

@@ -21,6 +21,7 @@ from tests.refreshes import asking
 from tests.reporting import lateness
 
 START = clock.parse_instant("2026-04-09T10:00")
+TRIAL = clock.parse_instant("2026-06-02T10:00")  # The first extract is taken.
 MOVE = clock.parse_instant("2026-06-09T10:00")  # Part-way through a Tuesday's work.
 END = clock.parse_instant("2026-06-16T10:00")  # After the Quarter's last count of points.
 POINTS = 40
@@ -81,10 +82,12 @@ def model_aggregators(service):
 
 @pytest.mark.requirement("OPS-14")
 def test_the_market_carries_on_in_a_second_installation(installation, tmp_path):
-    extract = tmp_path / "extract"
+    first, extract = tmp_path / "first", tmp_path / "last"
     with installation(START) as old:
         # The output of 12 May goes on the 14th, which uses up the second deadline's allowance.
-        play_to(old, START, MOVE, cut_off("05-12", "05-13"))
+        play_to(old, START, TRIAL, cut_off("05-12", "05-13"))
+        old.run("move", "out", first)
+        play_to(old, TRIAL, MOVE, ())
         models, codes = model_aggregators(old)
         before = harness.delivered(old.folder / "gateway")
         # The market's CSS also writes about points that do not exist. Staff settle those first.
@@ -97,9 +100,13 @@ def test_the_market_carries_on_in_a_second_installation(installation, tmp_path):
         assert "pending" in {one["standing"] for one in extracts.exported(extract, "switches")}
         never_moved = carry_on(old)
 
-    with installation(MOVE) as new:
+    with installation(TRIAL) as new:
         new.load_mdd()
-        new.run("move", "in", extract)
+        new.run("shadow", "enter", "--reason", "The move")
+        new.run("move", "in", first)
+        new.set_clock(MOVE)
+        assert "Points changed, by item" in new.run("move", "in", extract).out
+        new.run("shadow", "leave", "--reason", "The cut-over")
         assert new.work() == []
         moved = carry_on(new)
         after = harness.delivered(new.folder / "gateway")
