@@ -25,7 +25,7 @@ def check_folder(folder: Path, paths: Sequence[Path]) -> None:
         raise Refused(f"{name} is not a folder.")
     if folder.resolve() not in (path.resolve() for path in paths[1:]) and any(folder.glob("*")):
         raise Refused(
-            f"{name} is not empty. Name it after the extract to load its corrections and mark"
+            f"{name} is not empty. Add it as the last PATH to load its corrections and mark"
             " them afresh, or choose another folder."
         )
     folder.mkdir(mode=0o750, parents=True, exist_ok=True)

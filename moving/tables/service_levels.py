@@ -190,7 +190,8 @@ _WEEKEND = "receipt_day is at a weekend: what came then belongs to the next Work
 def _store(row: Row, whole: Row | None, run: Run) -> Outcome:
     """`whole` is the day as it now stands, with any work of our own."""
     key = {"distributor": run.distributor, "receipt_day": row["receipt_day"]}
-    day, facts = found_or_new(EarlierDay, **key), _facts(row)
+    day = found_or_new(EarlierDay, **key)
+    facts = _facts(vars(day) | row)  # A column that the file lacks stays as it is.
     if facts == whole or (day.pk and facts == _facts(vars(day))):
         return Outcome.HELD
     outcome = Outcome.CHANGED if day.pk or any((whole or {}).values()) else Outcome.NEW

@@ -13,6 +13,7 @@ from django.db import transaction
 from moving import exporting
 from moving.models import Load
 from moving.tables import statements
+from registration.gas.models import GasPoint
 from registration.models import ExtractDigest
 from smrs.core import clock, db
 from smrs.gateway import blobs
@@ -250,6 +251,16 @@ def test_the_way_out_says_what_it_leaves_and_a_final_one_waits_for_it(service):
 
     assert "Unfinished, and not in the export: 2 notices in no file yet." in warned
     assert "No table carries 1 API key" in warned
+
+
+def test_gas_points_are_named_but_do_not_hold_up_a_final_export(bare):
+    GasPoint.objects.create(
+        mprn="7612345678", distributor=bare.distributor, version=1, state={}, is_excluded=False
+    )
+
+    warned = bare.run("move", "out", bare.folder / "out", "--final").err
+
+    assert warned == "Warning: No table carries 1 gas point: use `smrs gas export`.\n"
 
 
 def test_an_export_and_a_load_keep_to_one_distributor(service):

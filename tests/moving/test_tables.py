@@ -118,6 +118,15 @@ def test_the_cut_over_day_has_both_systems_work_and_no_row_hides_our_lateness(se
     assert (day["files"], day["supplier_notices"], day["supplier_level"]) == ("3", "4", "1")
 
 
+def test_a_later_extract_corrects_a_day_and_leaves_the_columns_that_it_lacks(bare):
+    load(bare, service_days=[MARCH[0]])
+
+    load(bare, service_days=[{"receipt_day": "2026-03-02", "files": 9}])
+
+    day = lateness.days(bare, "2026Q1")["03-02"]
+    assert (day["files"], day["instructions"], day["supplier_level"]) == ("9", "5", "3")
+
+
 def test_a_level_that_the_times_do_not_bear_out_is_a_warning(bare):
     warned = load(bare, service_days=[MARCH[0] | {"supplier_level": 1}, MARCH[2]]).err
 

@@ -125,7 +125,9 @@ def _advice(load: Load, folder: Path | None) -> list[str]:
         for one in load.kinds[:FAULTS_SHOWN]
     ]
     if folder:
-        step = f"Correct the copies in {printable(str(folder))}, and name it after the extract."
+        step = (
+            f"Correct the copies, and run it again with {printable(str(folder))} as the last PATH."
+        )
     else:
         step = "With --faults FOLDER you get copies to correct, with each fault beside its row."
     return ["By kind:", *kinds, step]
