@@ -61,8 +61,12 @@ def _due(distributor: Distributor, now: datetime, after: int, last: int) -> Iter
 def _free(due: Sequence[_Due]) -> Round:
     """A change waits for each earlier one of its point, unless that goes first in this round."""
     fresh = {one.id for one in due if not one.attempts}
-    # The state is tested here, so that stale statistics cannot make PostgreSQL scan the queue.
-    sql = f"SELECT id, mpan, state FROM {_TABLE} WHERE mpan = ANY(%s::bigint[]) AND type <> %s"
+    # A look-up for each point, with the state tested here, so that stale statistics cannot make
+    # PostgreSQL scan the table or the queue for every round.
+    sql = f"""
+        SELECT id, point, state FROM unnest(%s::bigint[]) point,
+            LATERAL (SELECT id, state FROM {_TABLE} WHERE mpan = point AND type <> %s OFFSET 0) own
+    """
     mpans = db.numbers({one.mpan for one in due if not one.is_request})
     stopped_at: dict[int, int] = {}
     for pk, mpan, state in db.fetch(sql, [mpans, REQUEST]):
