@@ -135,8 +135,9 @@ class ExtractAdmin(ReadOnlyAdmin):
     ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
-        rows = super().get_queryset(request)
-        return rows.select_related("distributor").annotate(last_made_at=Max("files__made_at"))
+        rows: QuerySet[Any] = super().get_queryset(request)
+        rows = rows.annotate(last_made_at=Max("files__made_at"))
+        return rows.select_related("distributor")
 
     def page_context(self, request: HttpRequest, extract: Extract) -> Context:
         now = clock.now()

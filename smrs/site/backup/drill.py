@@ -51,7 +51,7 @@ def run(path: Path, scratch: Path | None, *, actor: str, now: datetime) -> Resto
 def _restore_and_verify(path: Path, scratch: Path | None) -> tuple[bool, list[str]]:
     variables = {k: v for k, v in os.environ.items() if k in _KEPT or not k.startswith(_DROPPED)}
     variables.setdefault("SMRS_DATABASE_MEMORY_MB", "2048")  # The real one may share the machine.
-    findings = []
+    findings: list[str] = []
     with tempfile.TemporaryDirectory(prefix="smrs-drill-", dir=scratch) as folder:
         home = Path(folder).resolve()
         try:

@@ -126,8 +126,10 @@ def _take_file(went: Went, result: Squared, actor: str, now: datetime) -> Outbou
         before = Numbers(number - 1, new.first_instruction - 1)
         if before != last:
             _raise(distributor, party, last, before, result, actor)
-        reached = {"last_file": number, "last_instruction": new.last_instruction}
-        Series.objects.update_or_create(**where, defaults=reached | {"is_stale": False})
+        series = sequences.lock(distributor, party) or Series(**where)
+        series.last_file, series.last_instruction = number, new.last_instruction
+        series.is_stale = False
+        series.save()
     with went.path.open("rb") as stream:
         file = adoption.adopt(distributor, stream, sent_at=sent_at).file
     # It is our own, so `smrs verify` must replay it, and the service levels count it.

@@ -53,6 +53,8 @@ def test_the_files_are_as_documented(billing):
     assert switched["file"] == "DEMO_billing_000000003_20260617_changes.csv"
     assert (switched["day"], switched["made_at"]) == ("2026-06-17", "2026-06-17T10:00:00+01:00")
     assert billing.run("extracts", "get", "billing", 3).out == switched["text"]
+    billing.run("extracts", "get", "billing", 1, "--out", billing.folder / "again.csv")
+    assert (billing.folder / "again.csv").read_text() == full["text"]
     assert [one["rows"] for one in billing.run("extracts", "files", "billing").rows] == list("201")
 
 

@@ -101,8 +101,9 @@ class Command(commands.Command):
     def run_get(self, args: Namespace) -> None:
         blob_id = usecases.file_of(_extract(args), args.number).blob_id
         if args.out:
-            with args.out.open("wb") as out:
-                out.writelines(blobs.chunks(blob_id))
+            with commands.whole_file(args.out) as write:
+                for chunk in blobs.chunks(blob_id):
+                    write(chunk)
         elif raw := getattr(self.out, "buffer", None):
             raw.writelines(blobs.chunks(blob_id))
         else:
