@@ -5,6 +5,7 @@ import shutil
 import tempfile
 import zipfile
 import zlib
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
@@ -43,7 +44,6 @@ class _Place:
             self.names = sorted(at.name for at in self._members if at.parent == self._root)
         else:
             self._folder, self.names = path.parent, [path.name]
-        self.home = (path if self._archive else self._folder).resolve()
         self.names = [one for one in self.names if not _is_clutter(PurePosixPath(one))]
 
     def has(self, name: PurePosixPath) -> bool:
@@ -53,6 +53,9 @@ class _Place:
             return (self._folder / name).is_file()
         except OSError:  # Such as a name that is too long.
             return False
+
+    def saved_at(self, name: str) -> float:
+        return (self.path if self._archive else self._folder / name).stat().st_mtime
 
     def open(self, name: PurePosixPath) -> IO[bytes]:
         if not self._archive:
@@ -78,11 +81,13 @@ class Source:
         self._found: dict[str, _Found] = {}
         self._streams: dict[str, IO[bytes]] = {}
         by_stem = {tables.fold(name): name for name in (*known, TOTALS)}
-        self._counted: Path | None = None  # Where the extract's totals are.
+        self._replaced: defaultdict[str, list[_Found]] = defaultdict(list)
         for place in self._places:
-            self._found |= (found := self._tables_in(place, by_stem))
-            if TOTALS in found:
-                self._counted = self._counted or place.home
+            for table, found in self._tables_in(place, by_stem).items():
+                if earlier := self._found.get(table):
+                    self._replaced[table].append(earlier)
+                    self._warn_if_older(found, earlier)
+                self._found[table] = found
         if not self._found.keys() - {TOTALS}:
             where = " or ".join(printable(str(path)) for path in paths)
             names = f"A file is named for its table, such as register.csv: {', '.join(known)}."
@@ -94,9 +99,10 @@ class Source:
     def file_name(self, table: str) -> str:
         return printable(self._found[table].name)
 
-    def is_beside_totals(self, table: str) -> bool:
-        """A table from another path, such as a corrected copy, is not the one that they count."""
-        return self._found[table].place.home == self._counted
+    def replaced(self, table: str) -> Iterator[IO[bytes]]:
+        """The table in each earlier path, such as the original of a corrected copy."""
+        for place, name in self._replaced[table]:
+            yield self._stack.enter_context(place.open(PurePosixPath(name)))
 
     def stream(self, table: str) -> IO[bytes]:
         if table not in self._streams:
@@ -115,6 +121,15 @@ class Source:
                 if place.has(candidate):
                     return place.open(candidate)
         raise Refused(f"file {quoted(name, 80)} is not in the folder {SENT}")
+
+    def _warn_if_older(self, used: _Found, replaced: _Found) -> None:
+        """The corrections to one extract would undo the next."""
+        if used.place.saved_at(used.name) < replaced.place.saved_at(replaced.name):
+            here, there = (printable(str(one.place.path)) for one in (used, replaced))
+            self.warnings.append(
+                f"{quoted(used.name)} is taken from {here}, though the one in {there} is newer."
+                " Is it a copy of an earlier extract's?"
+            )
 
     def _tables_in(self, place: _Place, by_stem: dict[str, str]) -> dict[str, _Found]:
         found: dict[str, _Found] = {}

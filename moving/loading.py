@@ -76,7 +76,7 @@ def load(
             is_doomed = dry_run or bool(faults or account.unreadable)
             _take_register(run, account, is_doomed, told_to, progress)
             _take_tables(catalogue.AFTER_REGISTER, run, account, progress)
-            read = ((one["table"], one["rows"]) for one in account.tables)
+            read = {one["table"]: one["rows"] for one in account.tables}
             totals.reconcile(stated, read, source, faults)
             if not (faults or account.unreadable):
                 account.warnings += _unnumbered(distributor)

@@ -1,9 +1,9 @@
 """The extract's own word on what it holds, against which what is read is counted."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from datetime import datetime
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 from django.db.models import Max
 
@@ -12,6 +12,7 @@ from moving.models import Load
 from moving.tables import catalogue, cells, reading
 from moving.tables.base import Column, Table
 from smrs.core import markup, tables
+from smrs.core.errors import Faults, Refused
 from smrs.core.faults import FaultLog
 from smrs.parties.models import Distributor
 
@@ -69,13 +70,28 @@ def read(source: Source, distributor: Distributor, faults: FaultLog, now: dateti
     return Stated(counts, min(times, default=None))
 
 
-def reconcile(
-    stated: Stated, counted: Iterable[tuple[str, int]], source: Source, faults: FaultLog
-) -> None:
-    """A file that was cut short between two rows shows in no other way."""
-    for table, rows in counted:
-        if table in stated.rows and source.is_beside_totals(table):
-            line, expected = stated.rows[table]
-            if rows != expected:
-                cause = f"rows is {expected:,}, but {source.file_name(table)} has {rows:,}"
-                faults.add(line, cause, source.file_name(TOTALS))
+def reconcile(stated: Stated, counted: Mapping[str, int], source: Source, faults: FaultLog) -> None:
+    """A file that was cut short between two rows shows in no other way.
+
+    A corrected copy may have lost or gained rows, so it is enough that its original was whole.
+    """
+    for table, (line, expected) in stated.rows.items():
+        if table not in source:
+            continue
+        rows = counted[table] if table in counted else _count(table, source.stream(table))
+        originals = (_count(table, one) for one in source.replaced(table))
+        if rows not in (None, expected) and expected not in originals:
+            cause = f"rows is {expected:,}, but {source.file_name(table)} has {rows:,}"
+            faults.add(line, cause, source.file_name(TOTALS))
+
+
+def _count(table: str, stream: IO[bytes]) -> int | None:
+    """With the rows of the wrong width. None if it cannot be read to its end."""
+    entry, faults = catalogue.ENTRIES[table], Faults()
+    try:
+        found = tables.read(
+            stream, table, required=entry.required, optional=entry.columns, faults=faults
+        )
+        return sum(1 for _ in found.rows) + faults.count
+    except Refused:
+        return None

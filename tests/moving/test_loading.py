@@ -1,6 +1,7 @@
 """`smrs move in`, `out` and `templates`, over the tables as a set."""
 
 import io
+import os
 import shutil
 import zipfile
 from pathlib import Path
@@ -184,6 +185,30 @@ def test_the_totals_catch_a_short_missing_stale_or_foreign_extract(bare):
     assert causes(stated(taken_at="2026-06-14 08:00")) == [
         "a later extract, of 15 Jun 2026, 08:00, is already loaded"
     ]
+
+
+@pytest.mark.requirement("OPS-14")
+def test_a_corrected_copy_does_not_hide_that_its_original_was_cut_short(bare):
+    def stating(rows):
+        register = [factories.row(), factories.row(2, from_date="2026-02-30")]
+        return write(bare, register=register, totals=[{"table": "register", "rows": rows}])
+
+    short, corrected = stating(3), write(bare, "corrected", register=[factories.row()])
+
+    assert "rows is 3, but register.csv has 2" in refusal(bare, "in", short)
+    assert "rows is 3, but register.csv has 1" in refusal(bare, "in", short, corrected)
+    bare.run("move", "in", stating(2), corrected)
+    assert len(bare.export()) == 1
+
+
+def test_a_copy_that_is_older_than_its_table_is_a_warning(bare):
+    extract, marked = (write(bare, name, sequences=[NUMBERS]) for name in ("extract", "marked"))
+    assert "is newer" not in bare.run("move", "in", extract, marked, "--dry-run").err
+
+    os.utime(marked / "sequences.csv", (0, 0))
+
+    warned = bare.run("move", "in", extract, marked, "--dry-run").err
+    assert f"'sequences.csv' is taken from {marked}, though the one in {extract} is newer" in warned
 
 
 def test_tables_load_from_a_zip_file_as_people_save_them(bare):
