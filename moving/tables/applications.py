@@ -85,8 +85,10 @@ class PointRequests(RecordTable):
     def complete(
         self, record: PointRequest, row: Row, run: Run, warn: Callable[[str], None]
     ) -> None:
-        said = {name: row[name] for name in details.PARSERS if row.get(name)}
-        mpan, today = row.get("mpan"), clock.london_date(run.now)
+        kept = {name: value for name, value in record.said.items() if name not in row}
+        given = {name: row[name] for name in details.PARSERS if row.get(name)}
+        said = details.corrected(kept, given)
+        mpan, today = row.get("mpan", record.mpan), clock.london_date(run.now)
         points = concerns.points(run.distributor, [said.get("import_mpan"), mpan])
         is_created = record.stage in _CREATED
         try:

@@ -87,7 +87,7 @@ class Requests(RecordTable):
             if record.kind in queues.KINDS:
                 row["due_at"] = None  # Its place gives it one.
             if record.kind == Kind.RESEND:
-                row["files"] = [one.sequence_number or one.file_id for one in _named(record)]
+                row["files"] = [str(one.sequence_number or one.file_id) for one in _named(record)]
         return row
 
     def take_all(self, lines: Sequence[Line], run: Run) -> Iterator[tuple[int, Outcome | Refused]]:
@@ -107,6 +107,9 @@ class Requests(RecordTable):
         return find_request(Request, "logged_at", row, run, made)
 
     def complete(self, record: Request, row: Row, run: Run, warn: Callable[[str], None]) -> None:
+        if record.pk and record.note != UNLISTED:  # Columns that the file lacks stay as they are.
+            held = self.row_of(record)
+            row = {name: held[name] for name in ("status", "rejection", "files")} | row
         record.status = row.get("status") or Status.WAITING
         is_open, is_full = record.status == Status.WAITING, record.kind == Kind.FULL_REFRESH
         require(*past(row, run, "received_at", "answered_at", "delivered_at"), *_tests(record, row))
@@ -128,6 +131,8 @@ class Requests(RecordTable):
         if is_open and record.kind == Kind.RESEND:
             _find_files(record, row["files"])
         record.asked = record.asked or record.mpan or ""
+        if record.due_at and record.due_at < record.received_at:
+            warn("it was due before it was received, so it counts as late")
         if is_open and run.has_register and record.party not in parties.admitted(run.distributor):
             warn("its party is not admitted, so what it asks for will wait")
 

@@ -157,6 +157,38 @@ def test_suppliers_applications_keep_their_clocks_and_approvals(service):
     assert applications.approved_points(service.distributor.pk, "ALFA", date(2026, 7, 2)) == 30_000
 
 
+def test_a_later_extract_leaves_what_it_lacks_of_a_request(service):
+    created = _POINT | {"stage": "created", "created_at": "2026-06-09"}
+    load(
+        service,
+        **some("sequences", "sent", "sent_files"),
+        register=[factories.row(), factories.row(2)],
+        requests=[
+            request(1, status="rejected", rejection="Not yours."),
+            request(2, "resend", files="41"),
+        ],
+        point_requests=[created | {"reason": "Storage heaters", "mpan": factories.mpan(2)}],
+    )
+
+    load(service, requests=[request(1), request(2, "resend")], point_requests=[created])
+
+    assert counts("requests") == {"already held": 2}
+    assert counts("point_requests") == {"already held": 1}
+    assert Request.objects.get(earlier_reference="R1").status == "rejected"
+    assert PointRequest.objects.get().reason == "Storage heaters"
+
+
+def test_a_request_that_was_due_before_it_came_is_a_warning(bare):
+    done = {"status": "delivered", "delivered_at": "2026-06-15 09:30"}
+    rows = [request(n, **done, due_at=f"{year}-06-16 06:00") for n, year in enumerate((2026, 2025))]
+
+    load(bare, requests=rows)
+
+    assert extracts.last().warnings == [
+        "requests.csv, line 3: it was due before it was received, so it counts as late."
+    ]
+
+
 def test_a_dry_run_looks_for_a_created_point_in_the_extract(service):
     created = _POINT | {"stage": "created", "created_at": "2026-06-09", "mpan": factories.mpan(2)}
 
