@@ -50,7 +50,8 @@ class Sequences(Table):
             require((bool(file) == bool(instruction), "only one of the last numbers is 0"))
         if (file or 0) > (instruction or 0):
             warn("last_file is above last_instruction: are they the right way round?")
-        was_set = Numbers.objects.filter(**sequences.address(run.distributor, party)).exists()
+        held = Numbers.objects.filter(**sequences.address(run.distributor, party))
+        before = held.values_list("last_file", "last_instruction").first()
         if not sequences.set_last(
             run.distributor,
             party,
@@ -59,7 +60,9 @@ class Sequences(Table):
             actor=run.actor,
         ):
             return Outcome.HELD
-        return Outcome.CHANGED if was_set else Outcome.NEW
+        if before == (file or 0, instruction or 0):  # So they had gone stale.
+            warn("the parallel run had files for it, but its numbers have not moved: are they old?")
+        return Outcome.CHANGED if before else Outcome.NEW
 
 
 def still_wanted(distributor: Distributor) -> QuerySet[OutboundFile]:

@@ -171,6 +171,19 @@ def test_a_later_extract_catches_up_until_the_service_has_sent_a_file(service):
     assert str(Party.objects.get(mpid="ALFA").leaving_date) == "2026-12-01"
 
 
+def test_numbers_that_have_not_moved_in_a_parallel_run_are_a_warning(service):
+    service.run("shadow", "enter", "--reason", "The move")
+    idle = NUMBERS | {"mpid": "NDAB"}
+    extracts.load(service, register=[factories.row()], sequences=[idle, NUMBERS])
+    service.receive(change(data_collector="NDCB"))
+    service.work()
+
+    extracts.load(service, sequences=[idle, NUMBERS])
+
+    [warning] = [one for one in extracts.last().warnings if "have not moved" in one]
+    assert warning.startswith("sequences.csv, line 3: the parallel run had files for it")
+
+
 def test_the_totals_catch_a_short_missing_stale_or_foreign_extract(bare):
     def stated(table="sequences", rows=1, **cells):
         return [{"table": table, "rows": rows, "taken_at": "2026-06-15 08:00"} | cells]
