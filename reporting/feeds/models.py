@@ -49,8 +49,8 @@ class Extract(Audited):
 
     @property
     def route(self) -> str:
-        """Its folder, under the gateway's `out/`."""
-        return f"extracts/{self.name}"
+        """Its folder, under the gateway's `out/`. Another distributor's may have its name."""
+        return f"extracts/{self.distributor}/{self.name}"
 
 
 class ExtractFile(models.Model):

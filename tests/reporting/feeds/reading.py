@@ -9,14 +9,14 @@ from pathlib import Path
 from django.conf import settings
 
 
-def folder(name):
-    return Path(settings.SMRS_GATEWAY, "out", "extracts", name)
+def folder(name, distributor="DEMO"):
+    return Path(settings.SMRS_GATEWAY, "out", "extracts", distributor, name)
 
 
-def files(name="billing"):
+def files(name="billing", distributor="DEMO"):
     """Each manifest in order, with its file's `text` and `table`."""
     found = []
-    for path in sorted(folder(name).glob("*.json")):
+    for path in sorted(folder(name, distributor).glob("*.json")):
         about = json.loads(path.read_text())
         content = path.with_name(about["file"]).read_bytes()
         table = list(csv.DictReader(io.StringIO(content.decode())))

@@ -9,6 +9,7 @@ from django.core.management import CommandError
 from reporting.feeds import making, sending
 from reporting.feeds.models import Extract, ExtractFile
 from smrs.cases.models import Case
+from smrs.parties import usecases as parties
 from tests import factories
 from tests.admin.conftest import member  # noqa: F401
 from tests.admin.pages import parse, url
@@ -94,6 +95,15 @@ def test_other_columns_start_afresh_and_a_pause_loses_nothing(billing):
     assert at(billing, NOW + 2 * DAY) + at(billing, NOW + 3 * DAY) == [(5, "full"), (6, "full")]
 
 
+def test_another_distributors_extract_of_the_same_name_has_its_own_folder(billing):
+    parties.add_distributor("OTHR", "98", now=NOW)
+    billing.run("extracts", "add", "billing", "--columns", "supplier", "--distributor", "OTHR")
+
+    assert at(billing, NOW) == [(1, "full")]
+    assert {one["distributor"] for one in reading.files()} == {"DEMO"}
+    assert ExtractFile.objects.exclude(delivered_at=None).count() == 2
+
+
 def test_nothing_is_made_or_sent_in_shadow_mode(billing):
     billing.run("shadow", "enter", "--reason", "A test")
     billing.run("work")
@@ -124,7 +134,7 @@ def test_an_extract_has_only_its_own_distributors_points(billing):
     move(billing, "ZZ2 2ZZ", 1)
     at(billing, NOW + DAY)
 
-    assert [one["text"] for one in reading.files("other")] == ["mpan\n", "action,mpan\n"]
+    assert [one["text"] for one in reading.files("other", "OTHR")] == ["mpan\n", "action,mpan\n"]
 
 
 def test_a_failure_uses_no_number_and_loses_no_change(billing, monkeypatch):
@@ -140,7 +150,7 @@ def test_a_failure_uses_no_number_and_loses_no_change(billing, monkeypatch):
 
 
 def test_a_file_waits_with_a_case_until_its_folder_can_be_written(billing):
-    reading.folder("billing").parent.mkdir()
+    reading.folder("billing").parent.mkdir(parents=True)
     reading.folder("billing").write_text("In the way")
     with pytest.raises(CommandError, match="billing cannot be written"):
         billing.run("work")

@@ -103,7 +103,7 @@ def test_nothing_is_applied_or_told_twice_and_no_number_is_used_again(lost, post
         assert "extract billing starts afresh with file 4" in squared.out
         smrs("work")
         assert sent(smrs) == {}
-        assert list(smrs.home.glob("gateway/out/extracts/billing/*_000000004_*_full.csv"))
+        assert list(smrs.home.glob("gateway/out/extracts/*/billing/*_000000004_*_full.csv"))
 
         arrive(smrs, LATER)
         arrive(lost.smrs, LATER)
