@@ -1,10 +1,11 @@
 """What a flow file says, point by point, without its numbers and however it was batched."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import NamedTuple
 
-from moving.parallel.meanings import Meaning
+from moving.parallel.meanings import Meaning, as_parent
 from smrs.core.errors import Refused
 from smrs.gateway.flows import reader, writer
 from smrs.gateway.flows.catalogue import BY_NAME
@@ -66,13 +67,18 @@ def meaning(flow_name: str, body: str) -> Meaning:
     """Each record's fields by name. Padding and leading zeros of numbers mean nothing."""
     flow = reader.structure(BY_NAME[flow_name], list(enumerate(body.split("\n", 2)[:2])))
     found: Meaning = {}
-    for text in body.split("\n"):
-        group_id, *values = text.split("|")
+    records = [text.split("|") for text in body.split("\n")]
+    counts = Counter(record[0] for record in records)
+    inherited: dict[Group, dict[str, str]] = {}
+    for group_id, *values in records:
         group, row = flow[group_id], {}
         for (field, _, _), value in zip(group.slots, values, strict=True):
             if value := value.strip():
                 is_number = field.kind in ("NUM", "INT") or field.ref == "J0147"
                 row[f"{field.ref} {field.name}"] = value.lstrip("0") or "0" if is_number else value
+        passed_on = inherited.get(group, {}) | (as_parent(row) if counts[group_id] > 1 else {})
+        row |= inherited.get(group, {})
+        inherited |= dict.fromkeys(group.children, passed_on)
         found.setdefault(f"{group.id} {group.name}", []).append(row)
     return found
 

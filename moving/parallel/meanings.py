@@ -20,6 +20,11 @@ class FieldDifference(NamedTuple):
     theirs: str
 
 
+def as_parent(row: dict[str, str]) -> dict[str, str]:
+    """For the records under one of several, since it matters which one they are under."""
+    return {f"{name} (above it)": value for name, value in row.items()}
+
+
 def settled(meaning: Meaning, ignored: Collection[str]) -> Settled:
     """In one order, so that two which mean the same are equal."""
 

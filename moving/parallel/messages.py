@@ -4,7 +4,7 @@ import json
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from moving.parallel.meanings import Meaning
+from moving.parallel.meanings import Meaning, as_parent
 from smrs.core import clock
 from smrs.core.errors import BadValue
 
@@ -63,23 +63,25 @@ def meaning(body: str) -> Meaning:
     """Each object is a record, named by its path. A null is the same as nothing."""
     found: Meaning = {}
 
-    def take(path: str, value: Any) -> None:
+    def take(path: str, value: Any, inherited: dict[str, str], has_siblings: bool) -> None:
         if not isinstance(value, dict):
             return
         row = {}
-        for name, one in value.items():
-            parts = one if isinstance(one, list) else [one]
-            for part in parts:
-                take(f"{path}.{name}".lstrip("."), part)
+        members = {name: one if isinstance(one, list) else [one] for name, one in value.items()}
+        for name, parts in members.items():
             plain = (
                 "" if part is None else str(part) for part in parts if not isinstance(part, dict)
             )
             if text := "|".join(plain).rstrip("|"):
                 row[name] = text
         if row:
-            found.setdefault(path, []).append(row)
+            found.setdefault(path, []).append(row | inherited)
+        passed_on = inherited | as_parent(row) if has_siblings else inherited
+        for name, parts in members.items():
+            for part in parts:
+                take(f"{path}.{name}".lstrip("."), part, passed_on, len(parts) > 1)
 
-    take("", json.loads(body))
+    take("", json.loads(body), {}, False)
     return found
 
 

@@ -11,7 +11,7 @@ from datetime import timedelta
 import pytest
 from django.core.management import CommandError
 
-from moving.parallel import sides, spill
+from moving.parallel import flows, meanings, messages, sides, spill
 from moving.parallel.models import Comparison
 from smrs.gateway import blobs, outbox
 from smrs.gateway.messages import Entry, Message
@@ -180,6 +180,26 @@ class TestFiles:
         old.write(second, old.records(second) + old.records(second)[1:] * 30)
 
         assert cells(old.differences(), "kind", "subject") == [("unreadable", MPAN)]
+
+
+def d0304(*meters):
+    records = [f"79C|{meter}||\n80C|CT|{part}" for meter, part in meters]
+    return flows.meaning("D0304", "\n".join(["77C|MAPA|20260615", f"78C|{MPAN}||||", *records]))
+
+
+def as_json(*meters):
+    listed = [{"id": meter, "registers": [{"id": part}]} for meter, part in meters]
+    return messages.meaning(json.dumps({"data": {"meters": listed}}))
+
+
+@pytest.mark.parametrize("told", [d0304, as_json])
+def test_a_part_under_the_wrong_meter_differs_but_meters_in_another_order_do_not(told):
+    ours, reordered, swapped = (
+        meanings.settled(told(*meters), ()) for meters in (["A1", "B2"], ["B2", "A1"], ["A2", "B1"])
+    )
+
+    assert ours == reordered
+    assert len(list(meanings.differences(ours, swapped))) == 2
 
 
 class TestMessages:
