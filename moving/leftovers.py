@@ -37,11 +37,17 @@ def unfinished(distributor: Distributor, now: datetime) -> Iterator[str]:
             "numbered but not delivered, which would leave a gap",
         ),
         (
-            Copy.objects.filter(file__distributor=distributor, delivered_at=None).count(),
+            Copy.objects.filter(
+                file__distributor=distributor, delivered_at=None, is_withheld=False
+            ).count(),
             "resent file",
             "not delivered",
         ),
-        (Advice.objects.filter(own, written_at=None).count(), "advice", "not yet written"),
+        (
+            Advice.objects.filter(own, written_at=None, is_withheld=False).count(),
+            "advice",
+            "not yet written",
+        ),
         (CssMessage.objects.filter(own, unsettled).count(), "message", "not yet taken by CSS"),
         (DipMessage.objects.filter(own, unsettled).count(), "message", "not yet taken by the DIP"),
         (Amendment.objects.filter(own, status="approved").count(), "amendment", "half applied"),

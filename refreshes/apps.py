@@ -6,17 +6,18 @@ class RefreshesConfig(AppConfig):
 
     def ready(self) -> None:
         from refreshes import decisions, demo, full, serving, shadow
-        from refreshes.failures import inbound, remedies
+        from refreshes.failures import advices, inbound, remedies
         from refreshes.models import failures
         from registration.sandbox import scenes
         from smrs.cases import pages
         from smrs.core import work
-        from smrs.gateway.shadow import WIND_UPS
+        from smrs.gateway.shadow import OUTLETS, WIND_UPS, Outlet
         from smrs.parties import usecases as parties
 
         scenes.SCENES.append(demo.scene)
         inbound.install()
         parties.ON_LEAVING.append(decisions.withdraw_all)
+        OUTLETS.append(Outlet("advices", failures.Advice, advices.LOCK, advices.withhold))
         WIND_UPS.append(shadow.wind_up)
         pages.OWN_PAGES[failures.CASE_PREFIX] = failures.Failure
         sending = ("dispatch", "delivered", "advices")

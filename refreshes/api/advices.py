@@ -7,7 +7,7 @@ from rest_framework import generics, serializers
 
 from refreshes.models import Advice
 from smrs.core.api import NewestFirst
-from smrs.gateway import sequences
+from smrs.gateway import filing, sequences
 from smrs.parties.models import Party
 
 
@@ -32,7 +32,10 @@ class Advices(generics.ListAPIView):
         party = self.request.auth
         if not isinstance(party, Party):  # As when the schema is drawn up.
             return Advice.objects.none()
-        return Advice.objects.filter(**sequences.address(party.distributor, party.party_id))
+        if filing.obstacle(party.distributor, party.party_id):
+            return Advice.objects.none()
+        own = sequences.address(party.distributor, party.party_id)
+        return Advice.objects.filter(**own, is_withheld=False)
 
 
 urlpatterns = [path("advices/", Advices.as_view(), name="advices")]

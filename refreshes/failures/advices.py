@@ -7,21 +7,22 @@ may name anyone's points, so it never goes to a supplier.
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
-from django.db import transaction
-
 from refreshes.failures import sent
 from refreshes.models import Advice, Failure, FailureStep
 from smrs.core import clock, db, markup
 from smrs.core.errors import counted
 from smrs.core.work import Report
-from smrs.gateway import folders, sequences
+from smrs.gateway import delivery, folders, sequences
 from smrs.parties import queries as parties
 from smrs.parties.identity import AGGREGATORS, NHH_AGGREGATOR, SUPPLIER, PartyId
+from smrs.parties.models import Distributor
 from smrs.register import items, reading, rows
 
 Step = FailureStep.Kind
 
 ROUTE = "advice"
+LOCK = "write advices"
+_TO_GO = Advice.objects.filter(written_at=None, is_withheld=False)
 MOST_LISTED = 50_000
 _NEWS = {
     Step.COPY: "We are sending an exact copy, under the same sequence number.",
@@ -89,19 +90,25 @@ def tell_resolved(failures: Sequence[Failure], *, now: datetime) -> None:
 
 def write_due(report: Report) -> None:
     """At least once: after a crash the same name and text may appear again."""
-    unwritten = Advice.objects.filter(written_at=None, distributor__in=parties.sending())
-    written = 0
+    unwritten = _TO_GO.filter(distributor__in=parties.sending()).select_related("distributor")
+    written, may_go = 0, delivery.gate("Advices", report)
     try:
-        for pk in list(unwritten.order_by("id").values_list("id", flat=True)):
-            with transaction.atomic():
-                for advice in unwritten.filter(pk=pk).select_for_update(skip_locked=True):
-                    folders.publish(advice.name, [as_text(advice).encode()], ROUTE)
-                    unwritten.filter(pk=pk).update(written_at=clock.now())
+        with db.claim(LOCK, wait=True):
+            for advice in unwritten.defer("mpans").order_by("id"):
+                if may_go(advice.distributor, advice.recipient):
+                    whole = unwritten.get(pk=advice.pk)  # Each may list 50,000 points.
+                    folders.publish(whole.name, [as_text(whole).encode()], ROUTE)
+                    _TO_GO.filter(pk=advice.pk).update(written_at=clock.now())
                     written += 1
     except OSError as error:
         report.failures.append(f"{folders.outbound(ROUTE)} cannot be written: {error.strerror}.")
     if written:
         report.done.append(f"Wrote {counted(written, 'advice')} to forward.")
+
+
+def withhold(distributor: Distributor) -> int:
+    """In shadow mode, so that none which was waiting goes when it is left."""
+    return _TO_GO.filter(distributor=distributor).update(is_withheld=True)
 
 
 def as_text(advice: Advice) -> str:

@@ -133,6 +133,9 @@ class Advice(Addressed):
         models.CharField(max_length=13), default=list, help_text="Empty if they are too many."
     )
     written_at = models.DateTimeField(null=True)
+    is_withheld = models.BooleanField(
+        db_default=False, default=False, help_text="Shadow mode overtook it, so it is never sent."
+    )
 
     class Meta:
         indexes = [

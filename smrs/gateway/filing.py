@@ -111,6 +111,16 @@ def numbers_of(distributor: Distributor, party: PartyId) -> models.Sequence:
     return sequence or models.Sequence(**where)
 
 
+def obstacle(distributor: Distributor, party: PartyId) -> str:
+    """Why it may be sent nothing at all for now, or else "". This needs no lock."""
+    try:
+        if sequences.are_used_for(party):
+            numbers_of(distributor, party)
+    except Refused as refusal:
+        return str(refusal)
+    return ""
+
+
 def _file_notices(
     distributor: Distributor,
     party: PartyId,
@@ -165,8 +175,8 @@ def _open(
         number, first = sequence.last_file + 1, sequence.last_instruction + 1
         sequence.last_file, sequence.last_instruction = number, first + instructions - 1
         sequence.save()
-    elif party.role in sequences.NUMBERED_ROLES:
-        numbers_of(distributor, party)  # Until it has them, the old system may still serve it.
+    elif cause := obstacle(distributor, party):  # The old system may still serve it.
+        raise Refused(cause)
     [pk] = db.reserve_ids(OutboundFile, 1)
     header = _header(distributor, party, flow, f"S{pk:09}")
     if is_withheld:  # Should staff download it and pass it on, its recipient will not load it.

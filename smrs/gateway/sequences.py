@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from django.db import transaction
 
-from smrs.core import db
+from smrs.core import clock, db, queries
 from smrs.core.errors import Refused
 from smrs.gateway.models import OutboundFile, Sequence, SequenceStart
 from smrs.parties import queries as parties
@@ -13,7 +13,6 @@ from smrs.parties.identity import AGGREGATORS, NON_CORE, SUPPLIER, PartyId
 from smrs.parties.models import Distributor
 
 HIGHEST_START = 10**12 - 10**9  # Leaves room within the flows' twelve digits.
-NUMBERED_ROLES = (SUPPLIER, *AGGREGATORS, NON_CORE)  # Those whose flows have sequence numbers.
 
 
 class Numbers(NamedTuple):
@@ -47,10 +46,18 @@ def known(distributor: Distributor) -> dict[PartyId, Numbers]:
     return {one.recipient: Numbers(one.last_file, one.last_instruction) for one in current}
 
 
+def are_used_for(party: PartyId) -> bool:
+    """Whether it is sent numbered files. The Green Deal database's D0340 has no numbers."""
+    if party.role != NON_CORE:
+        return party.role in (SUPPLIER, *AGGREGATORS)
+    options = queries.options_on(clock.london_date(clock.now()))
+    return party.mpid != options.gdcc_mpid or party.mpid == options.dcc_mpid
+
+
 def unknown(distributor: Distributor) -> list[PartyId]:
     """The served parties that are sent numbered files, and are neither numbered nor called new."""
     lacking = parties.admitted(distributor).difference(known(distributor))
-    return sorted(party for party in lacking if party.role in NUMBERED_ROLES)
+    return sorted(filter(are_used_for, lacking))
 
 
 def declare_new(distributor: Distributor, party: PartyId, *, actor: str) -> bool:

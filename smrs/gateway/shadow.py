@@ -15,7 +15,7 @@ from smrs.cases import usecases as cases
 from smrs.core import clock, db
 from smrs.core.errors import Refused, counted, printable
 from smrs.core.work import Report
-from smrs.gateway import delivery, dispatch, filing, sequences
+from smrs.gateway import delivery, dispatch, filing, sequences, uncollected
 from smrs.gateway.css import sending as css
 from smrs.gateway.models import Copy, CssMessage, InboundFile, OutboundFile, WaitingNotice
 from smrs.parties import queries as parties
@@ -121,15 +121,17 @@ def leave(
     if not (run := distributor.shadows.filter(left_at=None).first()):
         raise Refused(f"{distributor} is not in shadow mode.")
     _stop_the_queues()
+    # The folder first, so that a file collected meanwhile is in one or both.
+    lying = [f"{name}: not collected" for name in uncollected.names_for(distributor)]
     unfinished = InboundFile.objects.filter(
         distributor=distributor, status__in=[InboundFile.Status.WAITING, InboundFile.Status.HELD]
     )
-    if not answer_unfinished and (count := unfinished.count()):
+    if not answer_unfinished and (count := len(lying) + unfinished.count()):
         raise Refused(
             f"{counted(count, 'file')} taken in shadow mode would be answered for real, perhaps for"
             " the second time. Finish them with `smrs work` or, if the old system has not answered"
             " them, confirm that they are to be answered (--answer-unfinished):",
-            (f"{one}: {one.status}" for one in unfinished.order_by("id")[:_SHOWN]),
+            [f"{one}: {one.status}" for one in unfinished.order_by("id")[:_SHOWN]] + lying[:_SHOWN],
         )
     withheld = _withhold_notices(distributor) + _withhold(distributor, is_leaving=True)
     run.left_at, run.left_by, run.leaving_reason = max(now, run.entered_at), actor, why

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from typing import IO, NamedTuple
 
+from smrs.core.errors import printable
 from smrs.gateway import collection, intake
 from smrs.gateway.dip import arrays
 from smrs.gateway.messages import CSS_MESSAGES
@@ -30,6 +31,20 @@ def files_for(distributor: Distributor, now: datetime) -> Iterator[Lying]:
             flow = ""  # We may not read it, so it could be anything.
         if flow is not None:
             yield Lying(flow, collection.arrival(modified, now))
+
+
+def names_for(distributor: Distributor) -> Iterator[str]:
+    """Of every file that may be its own: all but the flow files addressed to another party."""
+    for path in collection.waiting():
+        try:
+            with path.open("rb") as stream:
+                header = intake.header_of(stream)
+        except FileNotFoundError:
+            continue
+        except OSError:
+            header = None
+        if not header or header.recipient == distributor.service:
+            yield printable(path.name)
 
 
 def _flow_for(distributor: Distributor, stream: IO[bytes]) -> str | None:

@@ -15,7 +15,7 @@ from reporting.models.reports import Report, ReportOrder
 from smrs.cases.models import Case
 from smrs.core import clock, db
 from smrs.core.errors import Refused
-from smrs.gateway import delivery, outbox, shadow
+from smrs.gateway import delivery, folders, outbox, shadow
 from smrs.gateway.css import outbound as css
 from smrs.gateway.dip import subscriptions
 from smrs.gateway.messages import Entry, Message
@@ -176,6 +176,81 @@ def test_a_live_service_holds_even_a_flow_that_has_no_numbers(service):
 
     service.run("parties", "new", "ALFA:X")
     assert [one.flow for one in service.work()] == ["D0170"]
+
+
+def report_and_copy(service):
+    """Queue a copy of ALFA's file 41, and an advice of it."""
+    service.run(
+        "failures", "log", "not-loaded", "--party", "ALFA:X", "--sequence", 41, "--note", "Told"
+    )
+    service.run("failures", "copy", Failure.objects.get().pk, "--note", "Again")
+
+
+def advices_of(service):
+    return client(service, "parties", "key", "ALFA:X").get("/api/v1/advices/").json()["results"]
+
+
+def test_resent_files_and_advices_wait_for_the_partys_numbers(shadowed):
+    number(shadowed, "ALFA:X", 41, 900)
+    adopt(shadowed, d0172())
+    shadowed.receive(change(energisation_status="D"))  # So the old system has sent it file 42.
+    leave(shadowed)
+    report_and_copy(shadowed)
+
+    shadowed.work()
+
+    assert (in_gateway(shadowed), advices_of(shadowed)) == ([], [])
+    waiting = {"Resent files for ALFA:X are waiting", "Advices for ALFA:X are waiting"}
+    assert waiting <= set(open_cases())
+
+    number(shadowed, "ALFA:X", 42, 901)
+    shadowed.work()
+
+    assert [name.partition("/")[0] for name in in_gateway(shadowed)] == ["advice", "dtn"]
+    assert len(advices_of(shadowed)) == 1
+    assert waiting.isdisjoint(open_cases())
+
+
+def test_a_party_is_told_the_old_systems_last_number_and_never_a_stale_one(shadowed):
+    number(shadowed, "ALFA:X", 41, 900)
+    adopt(shadowed, d0172())
+    shadowed.receive(change(energisation_status="D"))
+    leave(shadowed)
+    asking = "request", "last-sequence", "--party", "ALFA:X"
+
+    with pytest.raises(CommandError, match="last numbers are still to be set"):
+        shadowed.run(*asking)
+    assert not Charge.objects.exists()
+    number(shadowed, "ALFA:X", 42, 901)
+
+    assert "was number 42, by an earlier system" in shadowed.run(*asking).out
+
+
+def test_an_advice_that_was_waiting_is_not_released_by_leaving(service):
+    service.import_rows()
+    number(service, "ALFA:X", 41, 900)
+    adopt(service, d0172())
+    report_and_copy(service)
+
+    assert "advices (1)" in enter(service)
+    leave(service)
+    service.work()
+
+    assert (in_gateway(service), advices_of(service)) == ([], [])
+
+
+def test_a_live_file_still_in_the_gateway_is_not_answered_after_leaving(shadowed):
+    folders.make()
+    ours = factories.d0205(change(mtc="802"))
+    (folders.inbound() / "ours").write_text(ours)
+    (folders.inbound() / "another").write_text(ours.replace("|P|DEMO|", "|P|OTHR|"))
+
+    with pytest.raises(CommandError, match=r"^1 file taken in shadow.*\n  ours: not collected$"):
+        leave(shadowed)
+    shadowed.work()
+    leave(shadowed)
+
+    assert shadowed.work() == []
 
 
 def test_a_shadow_owes_nobody_anything(shadowed, arrive):

@@ -33,7 +33,7 @@ def _numbers(party: Party) -> Context:
     sequence, why = Sequence.objects.filter(**where).first(), ""
     if sequence and sequence.is_stale:
         why = "The old system has sent it more since these numbers were set. Set them again."
-    elif not sequence and party.role in sequences.NUMBERED_ROLES:
+    elif not sequence and sequences.are_used_for(party.party_id):
         why = (
             "A live service sends it nothing until its last numbers are set, or are 0 if it is new."
         )

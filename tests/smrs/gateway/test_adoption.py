@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import pytest
 
 from smrs.core.errors import Refused
-from smrs.gateway import adoption, blobs, mailbox, sequences
+from smrs.gateway import adoption, blobs, filing, mailbox, sequences
 from smrs.parties import queries as parties
 from smrs.parties.identity import PartyId
 from tests.factories import NOW, change
@@ -95,6 +95,13 @@ def test_numbers_may_be_corrected_downwards_but_not_past_an_adopted_file(bare):
     assert set_last(bare, 41, 900)
     with pytest.raises(Refused, match="already been sent file 41 and instruction 900"):
         set_last(bare, 40, 900)
+
+
+def test_the_dcc_needs_numbers_and_the_green_deal_database_does_not(bare):
+    bare.admit("DCCO:Z", "GDCC:Z")
+    bare.go_live()
+    assert sequences.unknown(bare.distributor) == [PartyId("DCCO", "Z")]
+    assert filing.obstacle(bare.distributor, PartyId("GDCC", "Z")) == ""
 
 
 def test_the_parties_that_lack_numbers_are_those_that_get_numbered_files(bare):
