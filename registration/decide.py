@@ -1,20 +1,23 @@
 """Deciding instructions: pure, so that a dry run is the same thing without the save."""
 
-from collections.abc import Collection, Mapping, MutableMapping, Sequence
+from collections import UserList
+from collections.abc import Callable, Collection, Iterator, Mapping, MutableMapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 from registration import discretion, notices, summaries
 from registration.context import Context
 from registration.instructions import Instruction
 from registration.mhhs import following, modes
+from registration.processes.base import BaseFacts
 from registration.rules import BOOKS
 from registration.rules.book import Finding, Findings
 from smrs.gateway.messages import Message
 from smrs.parties.identity import DISTRIBUTOR
-from smrs.register.timeline import Timeline
+from smrs.register.timeline import FEW_ERAS, Timeline
 
 
 class Verdict(StrEnum):
@@ -30,6 +33,21 @@ class Effect(NamedTuple):
     after: Timeline
     summary: Sequence[Mapping[str, Any]]
     messages: Sequence[Message]
+
+
+class _Deferred(UserList[Message]):
+    """Messages that are worked out when first read, which may be while their Change is stored."""
+
+    def __init__(self, source: Callable[[], list[Message]] | list[Message]) -> None:
+        self._source = source
+
+    @cached_property
+    def data(self) -> list[Message]:  # type: ignore[override]
+        source, self._source = self._source, []
+        return source() if callable(source) else source
+
+    def __iter__(self) -> Iterator[Message]:
+        return iter(self.data)
 
 
 @dataclass(slots=True)
@@ -132,8 +150,9 @@ def decide(
             summary = summaries.of(stored, new)
             if instruction.sender.role == DISTRIBUTOR:
                 summary = [one | summaries.parties_on(new, context.today) for one in summary]
-            messages = notices.between(old, new, context, instruction.sender, facts.correlation)
-            messages += facts.more_messages(old, new) if old else ()
+            tell = partial(_messages, facts, old, new)
+            # A long history's eras are shed before then, and would be worked out twice.
+            messages = _Deferred(tell) if len(new.eras) <= FEW_ERAS else tell()
             effects.append(Effect(number, new, summary, messages))
     return Decision(
         instruction,
@@ -145,6 +164,11 @@ def decide(
         facts.reason,
         " ".join(filter(None, (facts.alert, *alerts))),
     )
+
+
+def _messages(facts: BaseFacts, old: Timeline | None, new: Timeline) -> list[Message]:
+    found = notices.between(old, new, facts.context, facts.instruction.sender, facts.correlation)
+    return [*found, *facts.more_messages(old, new)] if old else found
 
 
 def _remember(current: MutableMapping[str, Timeline], point: Timeline) -> None:

@@ -1,6 +1,6 @@
 """The one write path for instructions: lock, gather, decide, save, and queue the notices."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import datetime
 
 from django.db import transaction
@@ -12,7 +12,7 @@ from registration.decide import Decision, Verdict, decide_all, ids_needed, point
 from registration.instructions import Instruction
 from registration.models import CssEvent
 from smrs.cases import usecases as cases
-from smrs.core import clock, db, queries
+from smrs.core import background, clock, db, queries
 from smrs.core.work import Report
 from smrs.core.working_days import DAY
 from smrs.gateway import outbox
@@ -60,21 +60,19 @@ def process(
     _send_what_is_due(locked, context)
     change_ids = store.reserve_change_ids(ids_needed(instructions))
     decisions = decide_all(instructions, locked.timelines, context, change_ids, waiting=waiting)
-    revisions, entries = [], []
-    for one in decisions:
-        for change_id, after, summary, messages in one.effects:
-            line = one.instruction.line
-            revisions.append(
-                store.Revision(change_id, after, one.effective_date, summary, line, one.reason)
-            )
-            entries += [outbox.Entry(message, after.mpan, change_id) for message in messages]
-        if one.verdict is not Verdict.HELD:
-            entries += [
-                outbox.Entry(reply, one.instruction.mpan, one.change_id) for reply in replies(one)
-            ]
-    store.save(locked, revisions, cause._replace(inbound_file_id=file.pk if file else None))
+    revisions = [
+        store.Revision(number, after, one.effective_date, summary, one.instruction.line, one.reason)
+        for one in decisions
+        for number, after, summary, _ in one.effects
+    ]
     schedule.put((revision.timeline for revision in revisions), context.sending_day)
-    outcomes.save(decisions, file)
+    with background.copier() as copier:
+        with copier.holding():
+            store.save(locked, revisions, cause._replace(inbound_file_id=file.pk if file else None))
+        copier.start()  # PostgreSQL stores the register's rows while the notices are worked out.
+        entries = [entry for one in decisions for entry in _entries(one, replies)]
+        with copier.holding():
+            outcomes.save(decisions, file)
     outbox.add(distributor, entries, receipt_day=context.receipt_day, inbound_file=file)
     _raise_alerts(distributor, decisions)
     return decisions
@@ -94,6 +92,15 @@ def catch_up() -> Report:
         if count:
             report.done.append(f"Points of {distributor} with a date that fell due: {count:,}.")
     return report
+
+
+def _entries(
+    decision: Decision, replies: Callable[[Decision], Sequence[Message]]
+) -> Iterator[outbox.Entry]:
+    for change_id, after, _, messages in decision.effects:
+        yield from (outbox.Entry(message, after.mpan, change_id) for message in messages)
+    for reply in () if decision.verdict is Verdict.HELD else replies(decision):
+        yield outbox.Entry(reply, decision.instruction.mpan, decision.change_id)
 
 
 def _send_what_is_due(locked: store.Locked, context: Context) -> None:

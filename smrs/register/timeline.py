@@ -17,6 +17,7 @@ from smrs.register import items
 
 OPEN = date.max
 MOST_ERAS = 500  # Ten times the longest real history. It bounds the cost of one point.
+FEW_ERAS = 20  # A batch can keep this many in memory for each of its timelines.
 
 
 class Status(StrEnum):
@@ -270,7 +271,7 @@ class Timeline:
 
     def shed(self) -> None:
         """Free a superseded timeline's eras if they are many. A batch may hold a thousand."""
-        if len(vars(self).get("eras", ())) > 20:
+        if len(vars(self).get("eras", ())) > FEW_ERAS:
             del vars(self)["eras"]
 
     def era_on(self, day: date) -> Era | None:
