@@ -16,14 +16,14 @@ _IMPORTED = ImportedReceipt._meta.db_table
 def of_registrations(mpans: Collection[str | int]) -> dict[str, dict[date, date]]:
     """By MPAN and Supply Start Date. That date stands in for one that an import did not give."""
     days: dict[str, dict[date, date]] = defaultdict(dict)
+    # Not a join. After an import PostgreSQL believes that no Change has a file, and reads them all.
     for mpan, start, receipt_day in db.fetch(
         f"""
         SELECT history.point_id::text, lower(effective), coalesce(
             (SELECT receipt_day FROM {_IMPORTED}
              WHERE mpan = history.point_id AND supply_start_date = lower(effective)),
-            (SELECT receipt_day FROM {Change._meta.db_table} change
-             JOIN {InboundFile._meta.db_table} file ON file.id = inbound_file_id
-             WHERE change.id = change_id),
+            (SELECT receipt_day FROM {InboundFile._meta.db_table} WHERE id = (
+                SELECT inbound_file_id FROM {Change._meta.db_table} WHERE id = change_id)),
             least(lower(effective), (history_date AT TIME ZONE 'Europe/London')::date))
         FROM {rows.REGISTRATIONS.history_table} history
         WHERE point_id = ANY(%s::bigint[]) AND standing = 'secured' ORDER BY history_id
