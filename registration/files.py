@@ -2,8 +2,9 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from typing import IO, Any
 
@@ -23,6 +24,7 @@ from smrs.core.progress import Progress
 from smrs.gateway import blobs, handlers, outbox
 from smrs.gateway.messages import Message
 from smrs.gateway.models import InboundFile
+from smrs.register import lookahead
 from smrs.register.store import Cause
 
 CHUNK_SIZE = processor.CHUNK_SIZE
@@ -39,6 +41,11 @@ class Route:
         """Only reads, since a dry run calls it too."""
         where = origin(file)
         return [self.channel.instruction(entry, where) for entry in entries]
+
+    def likely_points(self, file: InboundFile, entries: Sequence[Any]) -> Iterable[str | None]:
+        """A hint of what to fetch from disk, asked for ahead of the entries' turn."""
+        where = origin(file)
+        return (self.channel.instruction(entry, where).mpan for entry in entries)
 
     def divert(
         self, file: InboundFile, entries: Sequence[Any], trial: dict[str, str] | None = None
@@ -108,7 +115,8 @@ def process(file: InboundFile, progress: Progress) -> bool:
         done = file.accepted + file.rejected + file.held
         stream.seek(0)
         entries = route.channel.entries(stream) if done < file.received else iter(())
-        for chunk in db.chunks(islice(entries, done, None), CHUNK_SIZE):
+        chunks = db.chunks(islice(entries, done, None), CHUNK_SIZE)
+        for chunk in lookahead.over(chunks, partial(route.likely_points, file)):
             _process_chunk(file, route, chunk, [])
             done += len(chunk)
             progress(f"Processing {file.name}", done, file.received)
@@ -171,12 +179,18 @@ def _hold(file: InboundFile, instructions: Iterable[Instruction]) -> None:
 
 
 def _retry_holds(file: InboundFile, route: Route, stream: IO[bytes], progress: Progress) -> None:
-    entries, line = route.channel.entries(stream), 0
-    while holds := list(file.holds.filter(line__gt=line).order_by("line")[:CHUNK_SIZE]):
+    entries = route.channel.entries(stream)
+    for holds in lookahead.over(_holds_of(file), lambda holds: (hold.mpan for hold in holds)):
         chunk = [next(one for one in entries if one.line == hold.line) for hold in holds]
         _process_chunk(file, route, chunk, holds)
-        line = holds[-1].line
         progress(f"Processing {file.name}", file.accepted + file.rejected, file.received)
+
+
+def _holds_of(file: InboundFile) -> Iterator[list[Hold]]:
+    line = 0
+    while holds := list(file.holds.filter(line__gt=line).order_by("line")[:CHUNK_SIZE]):
+        yield holds
+        line = holds[-1].line
 
 
 @transaction.atomic

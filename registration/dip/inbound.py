@@ -37,6 +37,9 @@ class Messages(Channel[Entry]):
 
 
 class Route(files.Route):
+    def likely_points(self, file: InboundFile, entries: Sequence[Entry]) -> Sequence[str]:
+        return ()  # A message is not read until it has been screened.
+
     def instructions(self, file: InboundFile, entries: Sequence[Entry]) -> Sequence[Instruction]:
         assert file.distributor
         is_dry_run = file.pk is None
