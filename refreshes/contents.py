@@ -173,17 +173,19 @@ class _OfSupplier(Content):
         }
 
     def sections(self, mpans: Mpans, since: date) -> Iterator[tuple[str, list[str]]]:
+        supplier = self.party.mpid
         received = receipt_days.of_registrations(mpans)
-        for mpan, point in reading.load(self.distributor, mpans).timelines.items():
+        for point, eras in reading.supplied(self.distributor, mpans, supplier, supplier_view.ITEMS):
             if records := supplier_view.position(
                 point,
-                self.party.mpid,
+                supplier,
                 self.distributor.mpid,
                 since=since,
                 today=self.today,
-                received=received[mpan],
+                received=received[point.mpan],
+                eras=eras,
             ):
-                yield mpan, records
+                yield point.mpan, records
 
     def opening(self, since: date) -> list[str]:
         return [supplier_view.opening()]

@@ -27,6 +27,7 @@ _SETTLEMENT = {
     "90H": "dcc_service_flag",
 }
 _SMART = {"92H": "smso", "93H": "ihd_status"}
+ITEMS = (*_NETWORK.values(), *_SETTLEMENT.values(), *_SMART.values())
 
 
 def legacy_registrations(point: Timeline, supplier: str) -> list[Registration]:
@@ -47,13 +48,17 @@ def position(
     since: date,
     today: date,
     received: Mapping[date, date],
+    eras: Sequence[Era] | None = None,
 ) -> list[str]:
-    """Its own days from one on. `received` gives a Registration's receipt day by its start."""
+    """Its own days from one on. `received` gives a Registration's receipt day by its start.
+
+    `eras` may stand in for the point's, if they have the supplier's own days and `ITEMS`.
+    """
     own = [one for one in legacy_registrations(point, supplier) if one.end > since]
     ends_by = {one.start: one.end for one in own}
     eras = [
         era
-        for era in point.eras
+        for era in (point.eras if eras is None else eras)
         if era.end > since and era.registration and not era.is_mhhs
         if era.start < ends_by.get(era.registration.start, date.min)
     ]

@@ -75,14 +75,7 @@ def _load(distributor: Distributor, source: "_Source") -> Loaded:
             parsed = part.parse(row[2:])
             of_point[row[0]].append(parsed)
             loaded.row_ids[part.table, row[0], part.key(parsed)] = row[1]
-    secondaries = defaultdict(list)
-    if not (source.known_at or source.last_changes):
-        for primary, secondary in db.fetch(
-            f"SELECT primary_mpan::text, mpan::text FROM {rows.POINT_TABLE}"
-            " WHERE primary_mpan = ANY(%s::bigint[])",
-            [source.mpans],
-        ):
-            secondaries[primary].append(secondary)
+    secondaries = {} if source.known_at or source.last_changes else _secondaries(source.mpans)
     eras, registrations, meters, proposals = (found[part.table] for part in rows.PARTS)
     for mpan, _, distributor_id, *details in sorted(points):
         if distributor_id == distributor.pk:
@@ -98,8 +91,47 @@ def _load(distributor: Distributor, source: "_Source") -> Loaded:
     return loaded
 
 
-def outlines(mpans: Collection[str | int], names: Sequence[str]) -> Iterator[Outline]:
-    """Those of the points that exist, in MPAN order, with only the named dated items."""
+def _secondaries(mpans: str) -> dict[str, list[str]]:
+    found = defaultdict(list)
+    for primary, secondary in db.fetch(
+        f"SELECT primary_mpan::text, mpan::text FROM {rows.POINT_TABLE}"
+        " WHERE primary_mpan = ANY(%s::bigint[]) ORDER BY mpan",
+        [mpans],
+    ):
+        found[primary].append(secondary)
+    return found
+
+
+def supplied(
+    distributor: Distributor, mpans: Collection[str | int], supplier: str, names: Sequence[str]
+) -> Iterator[tuple[Timeline, Sequence[Era]]]:
+    """In MPAN order, those of the points that a supplier ever held, and its `outlines` of them.
+
+    Each timeline has the undated items and links, but only that supplier's secured Registrations
+    and their modes. That is twice as quick to read as the whole.
+    """
+    listed = db.numbers(mpans)
+    points = _Source(listed, None).fetch(rows.POINT_TABLE, "", "mpan", _POINT_SELECTION)
+    ours = {row[0]: row[2:] for row in points if row[0].startswith(distributor.short_code)}
+    secondaries = _secondaries(listed)
+    for mpan, _, eras in outlines(ours, (*names, items.MODE), supplier):
+        ends = {era.registration.start: era.end for era in eras if era.registration}
+        modes = dict.fromkeys(era.values[items.MODE] for era in eras if items.MODE in era.values)
+        point = Timeline(
+            mpan,
+            rows.parse_point(ours[mpan]),
+            {items.MODE: tuple(modes)} if modes else {},
+            tuple(Registration(start, supplier, end) for start, end in ends.items()),
+            secondaries=tuple(secondaries.get(mpan, ())),
+        )
+        yield point, eras
+
+
+def outlines(
+    mpans: Collection[str | int], names: Sequence[str], supplier: str | None = None
+) -> Iterator[Outline]:
+    """Those of the points that exist, in MPAN order, with only the named dated items, and only
+    the eras of any supplier that is given."""
     qualifiers = (items.DATED[name].qualifier for name in names)
     selection = ", ".join(
         f"{name}_from, {name}, {qualifier.name if qualifier else 'NULL'}"
@@ -110,9 +142,10 @@ def outlines(mpans: Collection[str | int], names: Sequence[str]) -> Iterator[Out
         SELECT mpan::text, mhhs_from, lower(effective), coalesce(upper(effective), '9999-12-31'),
                supply_start_date, supplier, {selection}
         FROM {rows.POINT_TABLE} JOIN {rows.ERAS.table} ON point_id = mpan
-        WHERE mpan = ANY(%s::bigint[]) AND point_id = ANY(%s::bigint[]) ORDER BY point_id, 3
+        WHERE mpan = ANY(%s::bigint[]) AND point_id = ANY(%s::bigint[])
+          AND (%s::text IS NULL OR supplier = %s) ORDER BY point_id, 3
         """,
-        [db.numbers(mpans)] * 2,
+        [*[db.numbers(mpans)] * 2, supplier, supplier],
     )
     new, places = tuple.__new__, [(name, 6 + 3 * at) for at, name in enumerate(names)]
     for (mpan, mhhs_from), eras in groupby(found, itemgetter(0, 1)):
