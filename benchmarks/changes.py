@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import lanes, migration, switches
+from benchmarks import lanes, large, migration, switches
 from benchmarks.figures import Figure, figure, growth, median
 from benchmarks.harness import SMRS, Bench, Cost
 from benchmarks.registers import Register
@@ -18,7 +18,7 @@ def measure(bench: Bench, points: Register, runs: int) -> list[Figure]:
     count, work = len(files[0].mpans), f"D0205 of {len(files[0].mpans):,}"
 
     def run_real(file: lanes.File) -> None:
-        bench.settle()
+        large.warm(bench)
         real.append(bench.answer(SMRS, "receive", file.path))
         results.add(lanes.result(bench, file))
 
@@ -36,6 +36,7 @@ def measure(bench: Bench, points: Register, runs: int) -> list[Figure]:
         figures.append(figure(work, real, against, baseline / seconds, at_least=20))
     figures.append(figure(work, real, f"the floor: {floor:.1f} s", seconds / floor, at_most=3))
     tenth = lanes.d0205(bench, points.lane(lanes.TENTH), max(count // 10, 1))
+    large.warm(bench)
     figures += growth(work, real, bench.answer(SMRS, "receive", tenth.path))
     lanes.result(bench, tenth)
 
@@ -58,7 +59,7 @@ def measure(bench: Bench, points: Register, runs: int) -> list[Figure]:
 def _floor(bench: Bench, file: lanes.File) -> tuple[float, str]:
     recording = bench.folder / "recording"
     bench.run(sys.executable, "-m", "benchmarks.recording", file.path, recording)
-    bench.settle()
+    large.warm(bench)
     cost = bench.run(sys.executable, "-m", "benchmarks.floor", recording)
     recording.unlink()
     return cost.seconds, lanes.result(bench, file)
@@ -67,6 +68,7 @@ def _floor(bench: Bench, file: lanes.File) -> tuple[float, str]:
 def _baseline(bench: Bench, points: Register, done: lanes.File) -> float:
     """Its time for the whole file, from a sample. Starting is counted once, not scaled."""
     sample = lanes.d0205(bench, points.lane(lanes.BASELINE), min(len(done.mpans), BASELINE_SAMPLE))
+    large.warm(bench)
     idle = 2 * bench.run(SMRS, "work").seconds
     cost = bench.answer(sys.executable, "-m", "benchmarks.run_baseline", sample.path)
     if lanes.result(bench, sample) != lanes.result(bench, done, len(sample.mpans)):

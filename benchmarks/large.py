@@ -21,6 +21,7 @@ TABLES = (
     *(f"register_{kind}{part}" for part in _PARTS for kind in ("", "historical")),
     "registration_due",
 )
+_ONLY_APPENDED_TO = "historical.*pkey|change_(pkey|actor|time|transaction)|settled"
 # What a search looks for is each copy's own, so that it finds as many points at any size.
 _DISTINCT = {
     "postcode": "chr(65 + copy / 25 % 25) || chr(65 + copy % 25) || substr(postcode, 3)",
@@ -42,6 +43,17 @@ def register(bench: Bench, points: Register, database: str = DATABASE) -> Iterat
             bench.run(SMRS, "init")  # It may be older than the program.
         bench.run(SMRS, "work")
         yield
+
+
+def warm(bench: Bench) -> None:
+    """Put the indexes that a change uses in memory, as a running service has them, and no rows."""
+    tables = ", ".join(f"'{name}'::regclass" for name in TABLES)
+    bench.sql(
+        "CREATE EXTENSION IF NOT EXISTS pg_prewarm; SELECT pg_prewarm(indexrelid) FROM pg_index"
+        f" WHERE indrelid IN ({tables}) AND indexrelid::regclass::text !~ '{_ONLY_APPENDED_TO}'",
+        DATABASE,
+    )
+    bench.settle()
 
 
 def _build(bench: Bench, points: Register, name: str) -> None:

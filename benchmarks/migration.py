@@ -21,7 +21,7 @@ def measure(bench: Bench, points: Population, count: int) -> Cost:
     path = write(bench.folder / "migration.csv", rows(points, count))
     for earlier in bench.sent.parent.glob("*/*"):
         earlier.unlink()
-    bench.settle()
+    large.warm(bench)
     cost = bench.answer(SMRS, "receive", path, "--from", "DEMO:R")
     _check(bench, points, count)
     return cost

@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from itertools import islice
 from typing import Any
 
+from benchmarks import large
 from benchmarks.harness import NOW, SMRS, Bench, Cost
 from registration.sandbox.population import Population, Row
 
@@ -18,7 +19,7 @@ def measure(bench: Bench, points: Population, count: int) -> Cost:
         for row in islice(rows, count):
             supplier = "BRVO" if row["supplier"] == "ALFA" else "ALFA"
             out.write(json.dumps(message(row["mpan"], supplier, tomorrow)) + "\n")
-    bench.settle()
+    large.warm(bench)
     cost = bench.answer(SMRS, "receive", path, "--from", "CSS")
     confirmed = sum(file.read_bytes().count(b"|SP40|") for file in bench.sent.glob("*D0217*"))
     if confirmed != count:

@@ -42,7 +42,7 @@ def _time(bench: Bench, lane: Lane, count: int, workers: int) -> tuple[float, li
     files = [lanes.d0205(bench, lane, count, supplier) for supplier in ("ALFA", "BRVO")]
     inbox = bench.sent.parents[1] / "in"
     [done, _] = bench.sql(_UNFINISHED, large.DATABASE)
-    bench.settle()
+    large.warm(bench)
     with _redis(bench) as url, bench.setting(REDIS_URL=url), ExitStack() as running:
         commands = [("worker", "--concurrency=1", f"--hostname={n}@bench") for n in range(workers)]
         for command in (*commands, ("beat",)):

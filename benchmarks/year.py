@@ -29,7 +29,7 @@ def measure(bench: Bench, points: Register, runs: int) -> list[Figure]:
     count = bench.options.instructions or points.size // lanes.SHARE
     file = lanes.d0205(bench, points.lane(lanes.AGED), count, now=now)
     with bench.on(now):
-        bench.settle()
+        large.warm(bench)
         cost = bench.answer(SMRS, "receive", file.path)
     lanes.result(bench, file)
     work, against = (

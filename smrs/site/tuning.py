@@ -27,11 +27,13 @@ def settings(memory: int) -> dict[str, str]:
         return f"{min(max(memory // part, least), most)}MB"
 
     return {
-        "shared_buffers": share(4, 128, 16384),
+        "shared_buffers": share(3, 128, 16384),
         "effective_cache_size": share(2, 256, 1 << 20),
         "work_mem": "32MB",
         "maintenance_work_mem": share(24, 64, 1024),
         "max_wal_size": share(3, 1024, 8192),
+        "wal_buffers": share(256, 4, 64),
+        "wal_writer_delay": "10ms",
         "checkpoint_timeout": "15min",
         "random_page_cost": "1.1",
         "jit": "off",

@@ -6,9 +6,9 @@ from tests import servers
 
 
 @pytest.mark.parametrize(
-    ("memory", "buffers"), [(256, "128MB"), (24576, "6144MB"), (1 << 20, "16384MB")]
+    ("memory", "buffers"), [(256, "128MB"), (24576, "8192MB"), (1 << 20, "16384MB")]
 )
-def test_the_buffers_are_a_quarter_of_the_memory_within_limits(memory, buffers):
+def test_the_buffers_are_a_third_of_the_memory_within_limits(memory, buffers):
     assert tuning.settings(memory)["shared_buffers"] == buffers
 
 
