@@ -35,8 +35,9 @@ def describe(decision: Decision) -> dict[str, Any]:
 
 def of_file(file: InboundFile, *, only_findings: bool = False) -> Iterator[dict[str, Any]]:
     """Every instruction of a file that has been looked at, in order."""
-    plain = {"reasons": [], "warnings": [], "not_checked": []} if only_findings else {}
-    chosen = file.outcomes.exclude(**plain).order_by("line")
+    chosen = file.outcomes.order_by("line")
+    if only_findings:
+        chosen = chosen.exclude(reasons=[], warnings=[], not_checked=[])
     decided = chosen.values(*FIELDS).iterator(chunk_size=2000)
     waiting = file.holds.order_by("line").values(*FIELDS[:3]).iterator(chunk_size=2000)
     yield from merge(decided, ({**one, **_NOTHING_YET} for one in waiting), key=itemgetter("line"))

@@ -1,7 +1,7 @@
 """The table of seals that an auditor keeps outside the system, and brings back."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 from typing import IO, Any, NamedTuple
 
@@ -38,7 +38,11 @@ def read(stream: IO[bytes], name: str) -> list[Copy]:
             raise BadValue("is not served here")
         return text.upper()
 
-    parsers = {"distributor": parse_mpid, "day": formats.parse_date, "seal": _parse_digest}
+    parsers: dict[str, Callable[[str], Any]] = {
+        "distributor": parse_mpid,
+        "day": formats.parse_date,
+        "seal": _parse_digest,
+    }
     table = tables.read(stream, name, required=_NEEDED, optional=COLUMNS, faults=faults)
     for line, cells in table.rows:
         row, values = dict(zip(table.columns, cells, strict=True)), []
