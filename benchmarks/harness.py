@@ -104,6 +104,8 @@ class Bench:
     def web_server(self, application: str = "smrs.site.wsgi") -> Iterator[int]:
         """Run gunicorn as `smrs serve` does, and yield its port. Requests wait until it is up."""
         with socket.create_server(("127.0.0.1", 0)) as listener:
+            # gunicorn sets this too late for the first connection, whose answers would wait 40 ms.
+            listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             server = self.start(
                 *("env", f"SMRS_API_CALLS_A_MINUTE={10**8}", sys.executable, "-m", "gunicorn"),
                 *(f"--bind=fd://{listener.fileno()}", *WEB_OPTIONS, application),

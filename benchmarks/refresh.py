@@ -100,6 +100,8 @@ def _meanwhile(bench: Bench, seed: Population) -> dict[str, Any]:
         during = [bulk.time_to_answer(bench, path, size) for path in paths[bulk.TRIES :]]
         overlapped = bench.sql(progress, DB)[1] is None
         process.terminate()
+    if overlapped:  # Or the next part's `smrs work` would build it.
+        bench.run(SMRS, "request", "withdraw", str(number), "--reason", "It has been timed")
     return {
         "usual_seconds": round(statistics.median(usual), 2),
         "during_seconds": round(statistics.median(during), 2),
