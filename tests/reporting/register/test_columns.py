@@ -26,6 +26,8 @@ def unended(rows):
 @pytest.mark.requirement("RPT-02", "RPT-07", "RPT-08")
 def test_every_report_agrees_with_the_export(played):
     history = played.export("--history")
+    for one in history:
+        del one["supply_received_date"]  # It is no item of the register, and only a move needs it.
     assert any(one["carried_over"] for one in history)
     assert any(one["supply_end_date"] and one["css_registration_id"] for one in history)
 

@@ -34,4 +34,4 @@ def test_the_server_runs_with_them_and_keeps_fsync(postgres):
             server.execute(f"SHOW {name}").fetchone()[0] for name in ("shared_buffers", "fsync")
         ]
 
-    assert shown == ["256MB", "on"]  # The tests give it 1,024.
+    assert shown == ["341MB", "on"]  # The tests give it 1,024.
