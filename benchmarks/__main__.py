@@ -79,6 +79,7 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("--migrations", type=int, help="default: half the instructions")
     parser.add_argument("--imported", type=int, help="points to import. Default: all")
     parser.add_argument("--months", type=int, default=13, help="batches in the simulated year")
+    parser.add_argument("--played", type=int, help="how many of those to play. Default: all")
     parser.add_argument("--bulk", type=int, help="points changed in bulk")
     parser.add_argument("--backlog", type=int, help="points with messages in a DIP outage")
     parser.add_argument("--runs", type=int, default=3, choices=(1, 2, 3))

@@ -22,10 +22,11 @@ def measure(bench: Bench, points: Register, runs: int) -> list[Figure]:
     if not bench.first_day:
         sys.exit("The year is measured against the first day's D0205. Include `changes`.")
     months = bench.options.months
-    for month in range(1, months + 1):
+    for month in range(1, min(bench.options.played or months, months) + 1):
         now = NOW + 13 * MONTH * month / months
         with bench.on(now):
             _play(bench, list(_movers(points, month - 1, months)), now)
+    now = NOW + 13 * MONTH
     count = bench.options.instructions or points.size // lanes.SHARE
     file = lanes.d0205(bench, points.lane(lanes.AGED), count, now=now)
     with bench.on(now):
