@@ -2,11 +2,13 @@
 
 import pickle
 import sys
+from itertools import pairwise
 
 from benchmarks import large
 from benchmarks.figures import Figure, figure, growth
 from benchmarks.harness import EMPTY, Bench, Cost
 from benchmarks.registers import Register
+from registration.sandbox.population import Row
 
 _TABLES = ("gateway_blob", "gateway_blobchunk", *large.TABLES)
 
@@ -43,9 +45,16 @@ def _import(bench: Bench, points: Register) -> Cost:
     return cost
 
 
+def _eras(rows: list[Row]) -> int:
+    """A row that only restates the one before it starts no era."""
+    return 1 + sum(
+        later != one | {"from_date": later["from_date"]} for one, later in pairwise(rows)
+    )
+
+
 def _check(bench: Bench, points: Register) -> None:
     original = points.original
-    rows = points.copies * sum(len(original.rows(index)) for index in range(original.size))
+    rows = points.copies * sum(_eras(original.rows(index)) for index in range(original.size))
     counts = (
         f"(SELECT count(*) FROM register_{name})" for name in ("change", "era", "historicalera")
     )
