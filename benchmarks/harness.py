@@ -137,7 +137,8 @@ class Bench:
             "INSERT INTO registration_survey (distributor_id, asked_at, made_at, results)"
             f" SELECT id, '{now}', '{now}', '{{}}' FROM parties_distributor;"
             " INSERT INTO seals_seal (distributor_id, day, last_number, changes, digest, made_at)"
-            f" SELECT id, '{now.date()}'::date - 1, 0, 0, '', '{now}' FROM parties_distributor",
+            f" SELECT id, '{now.date()}'::date - 1, 0, 0, '', '{now}' FROM parties_distributor"
+            " ON CONFLICT DO NOTHING",
             self._database,
         )
 
