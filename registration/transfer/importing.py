@@ -168,7 +168,11 @@ class _Run:
             return
         (mpans, counts), self._saved = self._saved, None
         for part, read in zip(rows.PARTS, counts, strict=True):
-            sql = f"SELECT count(*) FROM {part.table} WHERE point_id = ANY(%s::bigint[])"
+            # Point by point. With no statistics yet, PostgreSQL would otherwise read all the table.
+            sql = (
+                "SELECT coalesce(sum(n), 0) FROM unnest(%s::bigint[]) mpan,"
+                f" LATERAL (SELECT count(*) n FROM {part.table} WHERE point_id = mpan) own"
+            )
             if (stored := db.fetch(sql, [mpans])[0][0]) != read:
                 raise RuntimeError(f"{part.table} holds {stored} rows where {read} were read.")
 
