@@ -39,6 +39,8 @@ def requests(
         row = [one for one in points.rows(index) if one["from_date"] <= day][-1]
         if row.get("supplier") != supplier or "disconnection_date" in row:
             continue
+        if "supply_start_date" not in row:  # A switch that was still to come has no data yet.
+            continue
         tariff = next(one for one in market.TARIFFS if one.llfc == row["llfc"])
         is_good = chance.random() >= mistakes
         if is_good:
