@@ -45,5 +45,5 @@ def keep_imported(days: Mapping[str, Mapping[date, date]]) -> None:
             ON CONFLICT (mpan, supply_start_date) DO UPDATE SET receipt_day = excluded.receipt_day
             WHERE {_IMPORTED}.receipt_day <> excluded.receipt_day
             """,
-            ["{" + ",".join(map(str, column)) + "}" for column in zip(*given, strict=True)],
+            [db.numbers(map(str, column)) for column in zip(*given, strict=True)],
         )
