@@ -108,7 +108,7 @@ def supplied(
     """In MPAN order, those of the points that a supplier ever held, and its `outlines` of them.
 
     Each timeline has the undated items and links, but only that supplier's secured Registrations
-    and their modes. That is twice as quick to read as the whole.
+    and their modes. That is quicker to read than the whole.
     """
     listed = db.numbers(mpans)
     points = _Source(listed, None).fetch(rows.POINT_TABLE, "", "mpan", _POINT_SELECTION)
